@@ -42,6 +42,14 @@ def record_flags(session: Session, uploads: Sequence[Upload]) -> list[Flag]:
     return list(dict.fromkeys(flags))
 
 
+def file_date_differs(session: Session, facts: dict[str, Any]) -> bool:
+    if not facts["device_time"]:
+        return False
+    said = datetime.fromisoformat(facts["device_time"])
+    said = said if said.tzinfo else said.replace(tzinfo=ZoneInfo(session.time_zone))
+    return abs(said - session.measured_at) > _CLOCK_GAP
+
+
 def _session_flags(session: Session, uploads: Sequence[Upload]) -> Iterator[Flag]:
     if session.clock_doubtful:
         message = (
@@ -78,15 +86,12 @@ def _file_flags(session: Session, patient: Patient, facts: dict[str, Any]) -> It
             "that came with it was used."
         )
         yield Flag("file-weight-differs", message)
-    if facts["device_time"]:
-        said = datetime.fromisoformat(facts["device_time"])
-        said = said if said.tzinfo else said.replace(tzinfo=ZoneInfo(session.time_zone))
-        if abs(said - session.measured_at) > _CLOCK_GAP:
-            message = (
-                f"The device's clock said {facts['device_clock']}; the time sent with the file "
-                "was used. Either that clock is wrong or this is an older file."
-            )
-            yield Flag("file-date-differs", message)
+    if file_date_differs(session, facts):
+        message = (
+            f"The device's clock said {facts['device_clock']}; the time sent with the file "
+            "was used. Either that clock is wrong or this is an older file."
+        )
+        yield Flag("file-date-differs", message)
     for note in facts["notes"]:
         yield Flag("file-note", note)
 

@@ -6,6 +6,7 @@ from django.utils.functional import Promise
 
 from analysis.flags import Remedy, Verdict
 from biozweb.measurements.models import Result
+from biozweb.measurements.models.result import STRAY_FILE
 from biozweb.measurements.remedies import ACTIONS
 
 # Measuring again mends none of these: the record has to be put right.
@@ -19,6 +20,7 @@ class Advice:
     remedy: Remedy
     corrections: tuple[Remedy, ...]
     needs_weight: bool = False
+    stray_file: bool = False
 
     @property
     def action(self) -> Promise:
@@ -44,5 +46,6 @@ def advice_for(result: Result) -> Advice:
     if result.verdict == Verdict.REPEAT:
         return Advice(remedies[0] if remedies else Remedy.PRESS_ELECTRODES, ())
     corrections = tuple(remedy for remedy in _CORRECTIONS if remedy in remedies)
-    needs_weight = any(flag.code == "no-weight" for flag in result.flags)
-    return Advice((*corrections, *remedies, Remedy.NONE)[0], corrections, needs_weight)
+    codes = {flag.code for flag in result.flags}
+    remedy = (*corrections, *remedies, Remedy.NONE)[0]
+    return Advice(remedy, corrections, "no-weight" in codes, STRAY_FILE in codes)

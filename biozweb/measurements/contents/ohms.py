@@ -8,9 +8,19 @@ from analysis.flags import Flag, Remedy, Verdict
 from analysis.spectrum.sweep import Sweep
 from biozweb.measurements.contents.base import Case
 from biozweb.measurements.models import Spectrum
+from biozweb.measurements.models.result import STRAY_FILE
+from biozweb.measurements.record_flags import file_date_differs
 from devices.models import Calibration
 
 WAITING = "waiting-for-calibration"
+# A swapped device or a wrong clock is common. Both in one file are more likely the wrong file.
+_STRAY = Flag(
+    STRAY_FILE,
+    "The file has both another device's serial number and another date. "
+    "It may be an old file, or another person's.",
+    Verdict.CAUTION,
+    Remedy.CHECK_PERSON,
+)
 
 
 def sweep_of(spectrum: Spectrum, calibration: Calibration | None = None) -> Sweep:
@@ -63,6 +73,19 @@ def device_flags(case: Case, calibrated: Sequence[Spectrum]) -> Iterator[Flag]:
             if calibrated:
                 message += " The calibration that was used may not fit it."
             yield Flag("other-device", message, Verdict.CAUTION if calibrated else Verdict.ACCEPT)
+            if _has_misdated_sweep(case, serial):
+                yield _STRAY
+
+
+def _has_misdated_sweep(case: Case, serial: str) -> bool:
+    """A night's chest recording has a device and a start of its own, and doubts no sweep."""
+    misdated = [
+        upload
+        for upload in case.uploads
+        for facts in upload.facts
+        if facts["device_serial"] == serial and file_date_differs(case.session, facts)
+    ]
+    return bool(misdated) and Spectrum.objects.filter(upload__in=misdated).exists()
 
 
 def _same_serial(one: str, other: str) -> bool:

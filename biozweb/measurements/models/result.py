@@ -10,9 +10,17 @@ from biozweb.measurements.models.session import Session
 from biozweb.web.choices import METHODS, SEXES, SITES, VERDICTS
 from devices.models import Calibration
 
+STRAY_FILE = "stray-file"
 # With one of these, the figures may be sound and yet not this patient's, or not at this weight.
 SUSPECT_FLAGS = frozenset(
-    {"unlike-patient", "other-site", "weight-jump", "file-height-differs", "file-sex-differs"}
+    {
+        "unlike-patient",
+        "other-site",
+        "weight-jump",
+        "file-height-differs",
+        "file-sex-differs",
+        STRAY_FILE,
+    }
 )
 
 

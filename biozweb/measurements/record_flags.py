@@ -61,7 +61,7 @@ def _session_flags(session: Session, uploads: Sequence[Upload]) -> Iterator[Flag
     if max(times) - min(times) > _CLOCK_GAP:
         message = "Its files were measured hours apart, so they may not be of one sitting."
         yield Flag("files-far-apart", message, Verdict.CAUTION)
-    if session.rested is False:
+    if session.rested is False and not session.recording_only:
         message = "The ten minutes of rest were skipped. Overhydration may read slightly high."
         yield Flag("rest-skipped", message)
     if _began(session.patient.implant_since, _local_day(session)):

@@ -117,6 +117,7 @@ class MeasureForm(WeightForm):
 
     def __init__(self, *args: Any, asks_rest: bool = True, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["weight"].required = False  # Only the file tells whether one is needed.
         if self.patient.modality != Modality.HAEMODIALYSIS:
             del self.fields["timing"]
         if not asks_rest:
@@ -130,11 +131,23 @@ class MeasureForm(WeightForm):
             self.add_error("systolic_mmhg", error)
         return data
 
+    def ask_for_weight(self) -> None:
+        self.add_error("weight", self.fields["weight"].error_messages["required"])
+
     def time(self) -> datetime:
         data = self.cleaned_data
         timed = data["saved_at"] and data["sent_at"]
         waited = data["sent_at"] - data["saved_at"] if timed else timedelta(0)
         return data["measured_at"] or timezone.now() - waited
+
+    def recording_sitting(self) -> Sitting:
+        """The rest and the timing are asked of sweeps alone."""
+        data = self.cleaned_data
+        return Sitting(
+            measured_at=self.time(),
+            systolic_mmhg=data["systolic_mmhg"],
+            diastolic_mmhg=data["diastolic_mmhg"],
+        )
 
     def sitting(self, *, joins: bool) -> Sitting:
         data, time = self.cleaned_data, self.time()

@@ -1,11 +1,14 @@
 """What a patient is told of their chest recording: whether it was usable, and nothing clinical."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.flags import Remedy, Verdict
+from biozweb.measurements.files import IncomingFile, UploadRefused, read_upload
 from biozweb.measurements.models import Session, Status
 from biozweb.phone.advice import Advice
 from biozweb.recordings.models import Recording, Stage
+from devices.formats.types import RecordingFile
 
 
 @dataclass(frozen=True)
@@ -33,3 +36,12 @@ def recording_answer(session: Session) -> RecordingAnswer | None:
     best = min(results, key=lambda result: list(Verdict).index(Verdict(result.verdict)))
     remedy = next((f.remedy for f in best.flags if f.severity == best.verdict), Remedy.NONE)
     return RecordingAnswer(best.verdict, advice=Advice(remedy, ()))
+
+
+def are_recordings(files: Sequence[IncomingFile]) -> bool:
+    """False also for files that cannot be read: sending them says why."""
+    try:
+        contents = read_upload(files)
+    except UploadRefused:
+        return False
+    return all(isinstance(each, RecordingFile) for held in contents for each in held)

@@ -5,7 +5,23 @@
   const { file, weight } = form.elements;
   const button = form.querySelector("[type=submit]");
   const question = document.getElementById("weight-question");
+  const RECORDING_NAME = /\.(edf|bdf|hea|dat)$/i;
+  const RECORDING_COLUMN = /(^|[^a-z])(ecg|ekg|dz.?dt|time_s)([^a-z]|$)/i;
   let draft;
+
+  // Only a guess at what to ask for. The server reads the file, and asks for a sweep's weight.
+  async function looksLikeRecording(chosen) {
+    if (RECORDING_NAME.test(chosen.name)) return true;
+    const head = await chosen.slice(0, 2048).text().catch(() => "");
+    return RECORDING_COLUMN.test(head) && !/freq/i.test(head);
+  }
+
+  async function fitToFiles() {
+    const guesses = await Promise.all([...file.files].map(looksLikeRecording));
+    const isRecording = guesses.length > 0 && guesses.every(Boolean);
+    // A weight in the box is sent, so it stays in sight.
+    form.toggleAttribute("data-recording", isRecording && !weight.value);
+  }
 
   function complain(input, text) {
     const field = input.closest(".field");
@@ -18,6 +34,7 @@
   }
 
   function showErrors(errors) {
+    if (errors.weight) form.removeAttribute("data-recording");
     form.querySelectorAll(".errorlist").forEach((list) => list.remove());
     form.querySelectorAll("[aria-invalid]").forEach((input) => {
       input.removeAttribute("aria-invalid");
@@ -37,7 +54,9 @@
     const number = parseFloat(weight.value.replace(",", "."));
     const { low, high, advice } = weight.dataset;
     if (!file.files.length) errors.file = file.closest("[data-missing]").dataset.missing;
-    if (!(number >= low && number <= high)) errors.weight = advice;
+    const mayNeedNone = file.files.length && (form.hasAttribute("data-recording") || navigator.onLine);
+    const leftToServer = mayNeedNone && !weight.value.trim();
+    if (!leftToServer && !(number >= low && number <= high)) errors.weight = advice;
     return errors;
   }
 
@@ -109,6 +128,7 @@
     }
     if (draft.fields && form.elements.rested) form.elements.rested.checked = "rested" in draft.fields;
     if (draft.problem) form.querySelectorAll("#send details").forEach((details) => (details.open = true));
+    if (!draft.problem) await fitToFiles();
     document.getElementById("send").scrollIntoView();
     weight.focus({ preventScroll: true });
   }
@@ -122,8 +142,9 @@
     setBusy(true);
     sendNow().catch(() => form.submit()); // No room on the phone: send it as a plain form.
   });
-  file.addEventListener("change", () => {
+  file.addEventListener("change", async () => {
     if (draft) draft.savedAt = undefined; // Another file, so another time.
+    await fitToFiles();
     if (file.files.length && !weight.value) weight.focus();
   });
   weight.addEventListener("input", () => (question.hidden = true));

@@ -24,6 +24,7 @@ from biozweb.patients.models import Patient
 from biozweb.phone import held, sittings
 from biozweb.phone.advice import advice_for
 from biozweb.phone.forms import MeasureForm
+from biozweb.phone.recordings import are_recordings
 from biozweb.web.errors import refusal
 
 _SAME_SENDING = timedelta(minutes=3)
@@ -46,7 +47,11 @@ def measure(request: UserRequest, session_id: UUID | None = None) -> HttpRespons
         patient=patient, session=earlier, asks_rest=_asks_rest(earlier), initial=initial
     )
     batch = request.GET.get("held")
-    return _page(request, form, batch=batch, held_files=held.held_files(patient, batch))
+    files = held.held_files(patient, batch)
+    is_recording = are_recordings(files)
+    if is_recording:  # It is no further try at a sweep.
+        form = MeasureForm(patient=patient, asks_rest=False)
+    return _page(request, form, batch=batch, held_files=files, is_recording=is_recording)
 
 
 def _asks_rest(earlier: Session | None) -> bool:
@@ -75,6 +80,8 @@ def _receive(request: UserRequest, patient: Patient, earlier: Session | None) ->
     if not form.errors and (not question or "unattended" in request.POST):
         try:
             url = _store(request, form, files, doubted=bool(question))
+        except intake.WeightMissing:
+            form.ask_for_weight()
         except UploadRefused as refused:
             form.add_error("file", str(refused))
             status = refused.status
@@ -101,10 +108,7 @@ def _store(
     """Returns the address of the answer."""
     patient, time = form.patient, form.time()
     count_upload(request.user)
-    named = form.session if form.session and sittings.is_open(form.session, time) else None
-    joined = named or sittings.awaiting_repeat(patient, time)
-    sitting = form.sitting(joins=joined is not None)
-    receipt = intake.receive(patient, files, sitting, request.user, session=joined)
+    receipt = _take_in(request, form, files)
     held.release(patient)
     session = receipt.session
     if receipt.duplicate:
@@ -116,6 +120,24 @@ def _store(
             return reverse("phone:duplicate", args=[session.pk])
     query = {"check": "weight"} if doubted else None
     return reverse("phone:answer", args=[session.pk], query=query)
+
+
+def _take_in(
+    request: UserRequest, form: MeasureForm, files: Sequence[IncomingFile]
+) -> intake.Receipt:
+    """A chest recording alone needs no weight. Raises WeightMissing if a sweep's can be asked."""
+    patient, time = form.patient, form.time()
+    if not form.cleaned_data["weight"]:
+        try:
+            sitting = form.recording_sitting()
+            return intake.receive(patient, files, sitting, request.user, sweeps_need_weight=True)
+        except intake.WeightMissing:
+            if "unattended" not in request.POST:
+                raise
+    named = form.session if form.session and sittings.is_open(form.session, time) else None
+    joined = named or sittings.awaiting_repeat(patient, time)
+    sitting = form.sitting(joins=joined is not None)
+    return intake.receive(patient, files, sitting, request.user, session=joined)
 
 
 def _page(

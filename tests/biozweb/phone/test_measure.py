@@ -8,6 +8,7 @@ from analysis.simulate.faults import Fault
 from biozweb.measurements.models import Session
 from biozweb.patients import changes
 from biozweb.phone.models import HeldFile
+from tests.biozweb.recordings.kit import ecg_csv
 from tests.kit import as_upload, measure, signed_in, sweep_csv
 
 URL = "/me/measure/"
@@ -153,6 +154,7 @@ def test_a_shared_file_waits_for_its_weight(cast):
     client = signed_in(cast.patient)
     page = client.post("/me/share/", {"file": as_upload(sweep_csv(), "<b>.csv")}, follow=True)
     assert "&lt;b&gt;.csv" in page.text
+    assert "data-recording" not in page.text
     assert not Session.objects.exists()
     client.post(URL, {"weight": "75", "held": page.context["batch"]})
     assert Session.objects.get().uploads.get().name == "<b>.csv"
@@ -162,3 +164,27 @@ def test_another_site_cannot_share_a_file_in(cast):
     data, headers = {"file": as_upload(sweep_csv())}, {"Sec-Fetch-Site": "cross-site"}
     signed_in(cast.patient).post("/me/share/", data, headers=headers)
     assert not HeldFile.objects.exists()
+
+
+def test_a_chest_recording_needs_no_weight_and_joins_no_failed_sweep(cast):
+    failed = measure(cast.patient, sweep_csv(fault=Fault.OPEN_LEAD))
+    page = send(signed_in(cast.patient), ecg_csv(), weight="").text
+    session = Session.objects.exclude(pk=failed.pk).get()
+    assert (session.recording_only, session.weight_kg, session.rested) == (True, None, None)
+    assert "Your chest recording worked" in page
+
+
+def test_a_shared_chest_recording_is_not_asked_for_a_weight(cast):
+    client = signed_in(cast.patient)
+    page = client.post("/me/share/", {"file": as_upload(ecg_csv())}, follow=True)
+    assert "data-recording" in page.text
+    assert not Session.objects.exists()
+    client.post(URL, {"weight": "", "held": page.context["batch"]})
+    assert Session.objects.get().recordings.get().result.beats_per_min == pytest.approx(70, abs=2)
+
+
+def test_a_sweep_with_no_weight_is_asked_for_one_at_once_or_if_unattended_afterwards(cast):
+    assert "between 10 and 400" in from_outbox(cast.patient, weight="").json()["errors"]["weight"]
+    assert not Session.objects.exists()
+    url = from_outbox(cast.patient, weight="", unattended="1").json()["url"]
+    assert "We need your weight" in signed_in(cast.patient).get(url).text

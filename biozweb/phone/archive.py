@@ -16,7 +16,7 @@ from biozweb.patients.models import MeasurementRequest, Patient, TargetWeight, T
 from biozweb.recordings.api.serializers import RecordingSerializer
 from biozweb.recordings.models import Recording
 from biozweb.review.course import whole_course
-from biozweb.review.exports.spreadsheet import sessions_csv, treatments_csv
+from biozweb.review.exports.spreadsheet import recordings_csv, sessions_csv, treatments_csv
 
 # The workings of the queue and the engines, and keys that mean nothing outside the database.
 _LEFT_OUT = {"revision", "queued_at", "claimed_at", "tries", "sweeps", "stored_flags", "content"}
@@ -53,13 +53,15 @@ def write_archive(patient: Patient, target: IO[bytes]) -> None:
         course = whole_course(patient, timezone.now())
         archive.writestr("measurements.csv", sessions_csv(course))
         archive.writestr("treatments.csv", treatments_csv(course))
+        archive.writestr("recordings.csv", recordings_csv(course))
         archive.writestr("README.txt", _read_me())
 
 
 def _read_me() -> str:
     return _(
-        "measurements.csv and treatments.csv open in a spreadsheet. The folder files holds each "
-        "file exactly as you sent it. record.json holds your whole record, for other programs."
+        "measurements.csv, treatments.csv and recordings.csv open in a spreadsheet. The folder "
+        "files holds each file exactly as you sent it. record.json holds your whole record, for "
+        "other programs."
     )
 
 

@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 from biozweb.patients.models import Patient
 from biozweb.review.course import whole_course
 from biozweb.review.exports.fhir import bundle
-from biozweb.review.exports.spreadsheet import sessions_csv, treatments_csv
+from biozweb.review.exports.spreadsheet import recordings_csv, sessions_csv, treatments_csv
 
 CSV, FHIR = "text/csv", "application/fhir+json"
 # The name of each export's file, and its media type.
@@ -15,7 +15,9 @@ EXPORTS = {
     "sessions": ("sessions.csv", CSV),
     "treatments": ("treatments.csv", CSV),
     "fhir": ("fhir.json", FHIR),
+    "recordings": ("recordings.csv", CSV),
 }
+_SHEETS = {"sessions": sessions_csv, "treatments": treatments_csv, "recordings": recordings_csv}
 
 
 def download(patient: Patient, kind: str) -> HttpResponse:
@@ -24,7 +26,7 @@ def download(patient: Patient, kind: str) -> HttpResponse:
     if kind == "fhir":
         content = json.dumps(bundle(course), ensure_ascii=False, allow_nan=False)
     else:
-        content = sessions_csv(course) if kind == "sessions" else treatments_csv(course)
+        content = _SHEETS[kind](course)
     ending, media_type = EXPORTS[kind]
     name = f"biozweb-{patient.pk.hex[:8]}-{course.now.astimezone(patient.zone).date()}-{ending}"
     headers = {"Content-Disposition": content_disposition_header(True, name)}

@@ -9,9 +9,11 @@ from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID, uuid5
 
+from analysis.flags import Verdict
 from biozweb.measurements.models import Result, Session
 from biozweb.review.course import Course, Logged, Measurement
 from biozweb.review.cycles import figures_disagree
+from biozweb.review.exports.chest import ChestRow, chest_rows
 
 Resource = dict[str, Any]
 
@@ -35,8 +37,16 @@ _CODES = {
     "overhydration_l": (LOCAL_SYSTEM, "overhydration", "Overhydration", "L"),
     "lean_tissue_kg": (LOCAL_SYSTEM, "lean-tissue-mass", "Lean tissue mass", "kg"),
     "r0_ohm": (LOCAL_SYSTEM, "r0", "Resistance at zero frequency", "Ohm"),
+    "breaths_per_min": (_LOINC, "9279-1", "Respiratory rate", "/min"),
+    "beats_per_min": (_LOINC, "8867-4", "Heart rate", "/min"),
+    "z0_ohm": (LOCAL_SYSTEM, "z0", "Base impedance of the chest", "Ohm"),
 }
-_VITAL_SIGNS = {"weight_kg", "height_cm", "pressure"}
+_VITAL_SIGNS = {"weight_kg", "height_cm", "pressure", "breaths_per_min", "beats_per_min"}
+_BEAT_SOURCES = {
+    "ecg": "ECG",
+    "dzdt": "dZ/dt, without ECG",
+    "separation": "Separation of chest impedance, without ECG",
+}
 # Each figure of a result, and the column of its standard deviation.
 _FIGURES = {
     "overhydration_l": "overhydration_sd_l",
@@ -64,6 +74,9 @@ def bundle(course: Course) -> Resource:
             resources += _of_session(course, measurement, result, index in course.set_aside)
     for logged in course.logged:
         resources += _of_treatment(course, logged)
+    for row in chest_rows(patient.pk):
+        if not row.recording.session.clock_doubtful:
+            resources += _of_recording(course, row)
     meta = {"meta": {"security": [_TEST_DATA]}} if patient.is_simulated else {}
     return {
         "resourceType": "Bundle",
@@ -132,6 +145,27 @@ def _of_treatment(course: Course, logged: Logged) -> Iterator[Resource]:
             | status
             | ({"note": [{"text": text} for text in doubts]} if doubts else {})
         )
+
+
+def _of_recording(course: Course, row: ChestRow) -> Iterator[Resource]:
+    notes = [f"Verdict: {row.verdict}.", *(flag.message for flag in row.flags)]
+    doubt = {
+        "status": "final" if row.verdict == Verdict.ACCEPT else "preliminary",
+        "note": [{"text": text} for text in notes],
+    }
+    for name, sd, how in (
+        ("breaths_per_min", None, "Chest impedance"),
+        ("beats_per_min", row.beats_sd, _BEAT_SOURCES.get(row.beats_source or "")),
+        ("z0_ohm", None, "Chest impedance"),
+    ):
+        if (value := getattr(row, name)) is not None:
+            yield (
+                _observation(course, row.recording.pk, name, row.recording.session.measured_at)
+                | _value(name, value, sd)
+                | doubt
+                | {"bodySite": {"text": "thorax"}}
+                | {"method": {"text": f"{how}, biozweb engine {row.engine_version}"}}
+            )
 
 
 def _pressure(course: Course, row: Measurement | Logged, at: datetime) -> Iterator[Resource]:

@@ -9,6 +9,7 @@ from datetime import datetime, tzinfo
 from biozweb.measurements.models import Session
 from biozweb.review.course import Course
 from biozweb.review.cycles import cycle_rows
+from biozweb.review.exports.chest import chest_rows
 
 _TYPED = ("weight_kg", "systolic_mmhg", "diastolic_mmhg")
 _RESULT = (
@@ -22,6 +23,14 @@ _CYCLE = (
     *("ultrafiltration_ml_h_kg", "systolic_mmhg", "diastolic_mmhg", "days", "weight_gain_kg"),
     *("weight_gain_kg_per_day", "gain_percent", "fluid_gain_l", "fluid_gain_l_per_day"),
     "figures_disagree",
+)
+_CHEST = (
+    "breaths_per_min",
+    "beats_per_min",
+    "beats_sd",
+    "beats_source",
+    "z0_ohm",
+    "engine_version",
 )
 # Also after a semicolon, tab or line break, where a spreadsheet may start a cell of its own.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
@@ -66,6 +75,26 @@ def treatments_csv(course: Course) -> str:
         for estimate in (cycle.overhydration_before_l, cycle.overhydration_after_l):
             row += [estimate.value, estimate.sd] if estimate else [None, None]
         rows.append(row)
+    return _write(header, rows, patient.zone)
+
+
+def recordings_csv(course: Course) -> str:
+    """Every chest recording, oldest first. One that is not usable has its row, and no figures."""
+    patient = course.patient
+    header = ["patient", "simulated", "session", "recording", "measured_at", "name", "duration_s"]
+    header += ["status", "verdict", "flags", "in_trend", "entered_in_error", *_CHEST]
+    rows = []
+    for row in chest_rows(patient.pk):
+        recording, session = row.recording, row.recording.session
+        rows.append(
+            [
+                *(patient.user.name, patient.is_simulated, session.pk, recording.pk),
+                *(session.measured_at, recording.name, recording.duration_s or None),
+                *(recording.status, row.verdict, " ".join(flag.code for flag in row.flags)),
+                *(row.in_trend, session.withdrawn_reason),
+                *(getattr(row, name) for name in _CHEST),
+            ]
+        )
     return _write(header, rows, patient.zone)
 
 

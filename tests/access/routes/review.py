@@ -59,7 +59,7 @@ ROUTES = {
     **{
         f"{app}:export-{kind}": Route(PATIENT_AND_TEAM, of_patient)
         for app in ("review", "api")
-        for kind in ("sessions", "treatments", "fhir")
+        for kind in ("sessions", "treatments", "recordings", "fhir")
     },
     **{f"api:{name}": Route(CLINICIANS) for name in (*_LISTS, "review-list")},
     **{f"api:{name}": Route(CARE_TEAM, of_patient) for name in _PATIENT_ROUTES},

@@ -101,7 +101,7 @@ def test_the_download_holds_all_of_theirs_and_nothing_of_others(cast):
     assert [len(record[key]) for key in ("sessions", "results", "treatments")] == [2, 2, 1]
     assert record["files"][0]["path"].endswith("-a_b_.csv")
     assert archive.read(record["files"][0]["path"]) == content
-    for name, count in (("measurements.csv", 2), ("treatments.csv", 1)):
+    for name, count in (("measurements.csv", 2), ("treatments.csv", 1), ("recordings.csv", 0)):
         _, *rows = csv.reader(archive.read(name).decode("utf-8-sig").splitlines())
         assert len(rows) == count
         assert not any(cell.startswith("=") for row in rows for cell in row)

@@ -1,10 +1,14 @@
 import csv
 import io
+from datetime import UTC, datetime
 
+import numpy as np
 import pytest
 from fhir.resources.R4B.bundle import Bundle
 
 from biozweb.patients.changes import withdraw
+from biozweb.recordings.models import Separation
+from tests.biozweb.recordings.kit import chest_csv, ecg_csv, send, table
 from tests.biozweb.review.kit import ago, store, treat
 from tests.kit import make_patient, measure, with_token
 
@@ -66,3 +70,65 @@ def test_a_doubted_reading_is_preliminary(cast):
     store(cast.patient, ago(1), 1.0, verdict="caution", flags=["weight-jump"])
     entries = export(cast, cast.patient, "fhir.json").json()["entry"][2:]
     assert {entry["resource"]["status"] for entry in entries} == {"preliminary"}
+
+
+def chest_observations(cast):
+    bundle = Bundle.model_validate_json(export(cast, cast.patient, "fhir.json").content)
+    observations = (entry.resource for entry in bundle.entry[1:])
+    return [each for each in observations if each.bodySite and each.bodySite.text == "thorax"]
+
+
+def test_a_chest_recording_is_exported_after_all_that_was_there(cast, monkeypatch):
+    monkeypatch.setattr("biozweb.recordings.separating.length_s", lambda recording: 0)
+    store(cast.patient, ago(1), 1.0)
+    treat(cast.patient, 1, fluid_removed_l=2.0)
+    before = export(cast, cast.patient, "fhir.json").json()["entry"]
+    send(cast.patient, chest_csv())
+    assert export(cast, cast.patient, "fhir.json").json()["entry"][:-3] == before
+    true = pytest.approx([15, 70, 30], abs=1.5)
+    (row,) = rows(export(cast, cast.patient, "recordings.csv"))
+    assert [float(row[name]) for name in ("breaths_per_min", "beats_per_min", "z0_ohm")] == true
+    assert (row["beats_source"], row["verdict"], row["in_trend"]) == ("ecg", "accept", "true")
+    found = chest_observations(cast)
+    assert [float(each.valueQuantity.value) for each in found] == true
+    assert [(o.code.coding[0].code, o.valueQuantity.code, o.status) for o in found] == [
+        ("9279-1", "/min", "final"),
+        ("8867-4", "/min", "final"),
+        ("z0", "Ohm", "final"),
+    ]
+
+
+def test_a_heart_rate_without_an_ecg_says_so_and_gives_its_sd(cast, monkeypatch):
+    monkeypatch.setattr("biozweb.recordings.separating.length_s", lambda recording: 0)
+    result = send(cast.patient, chest_csv(["z_ohm"])).result
+    Separation.objects.create(result=result, pulse_per_min=71.0, pulse_sd=0.4)
+    (row,) = rows(export(cast, cast.patient, "recordings.csv"))
+    assert (row["beats_per_min"], row["beats_sd"]) == ("71.0", "0.4")
+    assert row["beats_source"] == "separation"
+    heart = chest_observations(cast)[1]
+    assert "without ECG" in heart.method.text
+    assert float(heart.valueQuantity.extension[0].valueDecimal) == 0.4
+
+
+def test_a_recording_that_may_be_anothers_is_marked_as_a_sweep_is(cast):
+    send(cast.patient, b"# sex: female\n" + ecg_csv())
+    (row,) = rows(export(cast, cast.patient, "recordings.csv"))
+    assert (row["verdict"], row["in_trend"]) == ("caution", "false")
+    assert "file-sex-differs" in row["flags"]
+    (heart,) = chest_observations(cast)
+    assert heart.status == "preliminary"
+    assert "another person" in heart.note[1].text
+
+
+def test_a_misdated_flat_or_withdrawn_recording_has_a_row_and_no_observation(cast):
+    measure(cast.patient, ecg_csv(seed=1), measured_at=datetime(1970, 1, 2, tzinfo=UTC))
+    send(cast.patient, table({"ecg_mv": np.zeros(7500)}))
+    withdraw(send(cast.patient, ecg_csv()).session, cast.patient.pk, cast.clinician, "Not his")
+    written = rows(export(cast, cast.patient, "recordings.csv"))
+    assert [(r["verdict"], bool(r["beats_per_min"]), r["entered_in_error"]) for r in written] == [
+        ("caution", True, ""),
+        ("repeat", False, ""),
+        ("accept", False, "Not his"),
+    ]
+    assert {row["in_trend"] for row in written} == {"false"}
+    assert chest_observations(cast) == []

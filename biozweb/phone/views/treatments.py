@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 from biozweb.accounts.access import UserRequest, for_roles
 from biozweb.accounts.models import Role
 from biozweb.patients import changes
+from biozweb.patients.limits import volume_disagrees
 from biozweb.patients.lookup import open_patient
-from biozweb.patients.models import Symptom, Treatment
+from biozweb.patients.models import Modality, Symptom, Treatment
 from biozweb.patients.treatments import TreatmentForm
 from biozweb.phone import sittings
 from biozweb.web.pages import form_page, posted
@@ -46,7 +47,15 @@ def log(request: UserRequest) -> HttpResponse:
             )
             messages.error(request, advice)
         return redirect("phone:home")
-    context = {"form": form, "recent": recent}
+    peritoneal = patient.modality == Modality.PERITONEAL
+    disagreeing = [
+        each
+        for each in recent
+        if volume_disagrees(
+            each.weight_before_kg, each.weight_after_kg, each.fluid_removed_l, peritoneal=peritoneal
+        )
+    ]
+    context = {"form": form, "recent": recent, "disagreeing": disagreeing}
     return render(request, "phone/treatment.html", context, status=400 if form.errors else 200)
 
 

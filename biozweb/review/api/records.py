@@ -95,6 +95,9 @@ class TreatmentViewSet(_WithdrawableRows):
     time = "started_at"
     filterset_class = _filters(time, withdrawn=_withdrawn())
 
+    def get_queryset(self) -> QuerySet[Any]:
+        return super().get_queryset().select_related("patient")
+
     def add(self, patient: Patient, by: User, values: dict[str, Any]) -> tuple[Any, bool]:
         values["started_at"] = to_instant(values["started_at"], patient.zone)
         try:

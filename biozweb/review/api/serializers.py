@@ -6,7 +6,15 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from analysis.subject import WEIGHT_RANGE_KG
-from biozweb.patients.models import MeasurementRequest, Patient, Symptom, TargetWeight, Treatment
+from biozweb.patients.limits import volume_disagrees
+from biozweb.patients.models import (
+    MeasurementRequest,
+    Modality,
+    Patient,
+    Symptom,
+    TargetWeight,
+    Treatment,
+)
 from biozweb.patients.treatments import LOGGED_FIELDS
 from biozweb.review.alerts.lifecycle import LONGEST_SNOOZE_DAYS
 from biozweb.review.alerts.wording import reason
@@ -110,11 +118,18 @@ class TreatmentSerializer(serializers.ModelSerializer[Treatment]):
     weight_after_kg = NumberField(**_OPTIONAL, **_WEIGHT)
     fluid_removed_l = NumberField(**_OPTIONAL, min_value=-3, max_value=10)
     symptoms = serializers.ListField(child=serializers.ChoiceField(Symptom.choices), required=False)
+    figures_disagree = serializers.SerializerMethodField(
+        help_text="The fluid removed is so far from the weight lost that one is wrong."
+    )
 
     class Meta:
         model = Treatment
-        fields = ["id", "patient", *LOGGED_FIELDS, *_WITHDRAWAL]
+        fields = ["id", "patient", *LOGGED_FIELDS, *_WITHDRAWAL, "figures_disagree"]
         read_only_fields = _WITHDRAWAL
+
+    def get_figures_disagree(self, row: Treatment) -> bool:
+        figures = (row.weight_before_kg, row.weight_after_kg, row.fluid_removed_l)
+        return volume_disagrees(*figures, peritoneal=row.patient.modality == Modality.PERITONEAL)
 
 
 class NoteSerializer(serializers.ModelSerializer[Note]):

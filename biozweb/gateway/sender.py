@@ -19,6 +19,8 @@ from devices.formats.limits import UPLOAD_LIMITS
 
 _LONGEST_BACK_OFF_S = 60.0
 _LONGEST_ASKED_WAIT_S = 600.0
+# The server's own advice is worded for a page with a weight box.
+_ADD_WEIGHT = "Open the measurement in biozweb and add the weight, or give --weight-kg next time."
 Say = Callable[[str], None]
 
 
@@ -120,7 +122,8 @@ class Sender:
         else:
             self.say("  It is stored. There is no verdict yet.")
         for flag in session.get("flags") or ():
-            self.say(f"  {flag.get('message', '')} {flag.get('action', '')}".rstrip())
+            action = _ADD_WEIGHT if flag.get("code") == "no-weight" else flag.get("action", "")
+            self.say(f"  {flag.get('message', '')} {action}".rstrip())
 
 
 def measured_at(content: bytes, stamp: Stamp) -> datetime:

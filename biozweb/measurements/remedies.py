@@ -16,7 +16,7 @@ ACTIONS = {
     Remedy.REST_FIRST: _("Lie flat for ten minutes first."),
     Remedy.CHECK_PLACEMENT: _("Check that the pads are in their usual places."),
     Remedy.CHECK_PERSON: _("Check that this is your own measurement, from today."),
-    Remedy.CHECK_WEIGHT: _("Check the weight that you typed."),
+    Remedy.CHECK_WEIGHT: _("Type your weight if it is missing or wrong."),
     Remedy.CHECK_TIME: _("The date looks wrong. Tell us when you measured."),
     Remedy.CALL_UNIT: _("The device may need attention. Please call your unit."),
 }

@@ -200,3 +200,12 @@ def test_plain_http_off_this_machine_is_warned_of(folder, capsys, url, warns):
 def test_wrong_options_are_refused(send, options):
     with pytest.raises(SystemExit, match="2"):
         send(*options)
+
+
+@pytest.mark.parametrize(("code", "adds"), [("no-weight", True), ("weight-jump", False)])
+def test_a_missing_weight_is_to_be_added_and_not_checked(send, server, capsys, code, adds):
+    flag = {"code": code, "message": "The cause.", "action": "Check it."}
+    server.session = {"status": "done", "verdict": "caution", "flags": [flag]}
+    send()
+    said = capsys.readouterr().out
+    assert ("add the weight" in said, "The cause. Check it." in said) == (adds, not adds)

@@ -19,6 +19,7 @@ from prometheus_client.registry import Collector
 from analysis.flags import Verdict
 from biozweb.celery import app
 from biozweb.measurements.models import Session, Status
+from biozweb.recordings.jobs import CLAIM_LIFE
 from biozweb.recordings.models.recording import WORKING, Recording
 
 _STALLED = timedelta(minutes=5)
@@ -29,6 +30,18 @@ def _pending() -> tuple[int, timedelta]:
     pending = Session.objects.filter(status=Status.PENDING, awaits_recording=False)
     found = pending.aggregate(count=Count("pk"), since=Min("requested_at"))
     return found["count"], timezone.now() - found["since"] if found["since"] else timedelta()
+
+
+def _recordings_stalled() -> bool:
+    """Whether one has waited long while no worker is at work on any.
+
+    Age alone would not do, since a night rightly takes long. Nor would `queued_at`, which the
+    schedule renews each time that it queues a recording again.
+    """
+    now, working = timezone.now(), Recording.objects.filter(status__in=WORKING)
+    waiting = working.filter(created_at__lt=now - _STALLED)
+    waiting = waiting.exclude(result__created_at__gte=now - _STALLED)
+    return waiting.exists() and not working.filter(claimed_at__gte=now - CLAIM_LIFE).exists()
 
 
 def _broker_answers() -> bool:
@@ -43,13 +56,17 @@ def _broker_answers() -> bool:
 @login_not_required
 @require_safe
 def readyz(request: HttpRequest) -> JsonResponse:
-    """200 when an upload would also be analysed promptly."""
+    """200 when a sweep would also be analysed promptly. Stalled recordings hold up no sweep."""
     checks = {"database": True, "broker": _broker_answers(), "workers": False}
+    recordings = False
     try:
         checks["workers"] = _pending()[1] < _STALLED
+        recordings = not _recordings_stalled()
     except Error:
         checks["database"] = False
-    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+    return JsonResponse(
+        checks | {"recordings": recordings}, status=200 if all(checks.values()) else 503
+    )
 
 
 class _UnitCollector(Collector):
@@ -62,6 +79,7 @@ class _UnitCollector(Collector):
             ("queue_age_seconds", "How long the oldest has waited.", age.total_seconds()),
             ("sessions_failed", "Sessions whose analysis failed.", failed),
             ("recordings_pending", "Recordings on the long queue.", recordings),
+            ("recordings_stalled", "Whether they wait with no worker.", _recordings_stalled()),
             ("broker_up", "Whether the broker answers.", _broker_answers()),
         ):
             yield GaugeMetricFamily(f"biozweb_{name}", meaning, float(value))

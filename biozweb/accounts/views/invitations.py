@@ -55,6 +55,7 @@ def accept(request: HttpRequest, secret: str) -> HttpResponse:
     login(request, user, backend=settings.AUTHENTICATION_BACKENDS[0])
     if user.has_usable_password():
         # Or setting up the second factor would ask for the password that they have just chosen.
+        # allauth has no public call that records this; test_invitations.py guards an upgrade.
         reauthenticate_by_password(request)
     return redirect("home")
 

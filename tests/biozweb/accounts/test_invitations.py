@@ -116,3 +116,10 @@ def test_new_staff_go_straight_to_setting_up_their_second_factor(cast, settings)
     settings.REQUIRE_SECOND_FACTOR = True
     page = accept(link_for(cast.clinician), PASSWORD).get("/", follow=True)
     assert page.request["PATH_INFO"] == "/accounts/2fa/totp/activate/"
+
+
+def test_the_password_just_chosen_counts_only_as_long_as_any_other(cast, settings):
+    client, url = accept(link_for(cast.clinician), PASSWORD), "/accounts/2fa/totp/activate/"
+    assert client.get(url).status_code == 200
+    settings.ACCOUNT_REAUTHENTICATION_TIMEOUT = 0
+    assert client.get(url)["Location"].startswith("/accounts/reauthenticate/")

@@ -107,7 +107,6 @@ def record_contact(
     )
 
 
-@transaction.atomic
 def record_frames(
     garment: Garment, file: IncomingFile, measured_at: datetime, by: User
 ) -> ElectrodeTest:
@@ -125,13 +124,15 @@ def record_frames(
             "Check the file, or edit the garment."
         )
         raise ValidationError(message % {"found": ring.size, "own": garment.electrode_count})
-    garment.lock()
-    if known := garment.electrode_tests.standing().filter(content=file.content, failure="").first():
-        return known
-    test = garment.electrode_tests.create(
-        measured_at=measured_at, file_name=file.name, content=file.content, created_by=by
-    )
-    queue_on_commit("fleet.judge_electrodes", str(test.pk))
+    with transaction.atomic():  # Only now: on SQLite it holds up every upload.
+        garment.lock()
+        same_file = garment.electrode_tests.standing().filter(content=file.content, failure="")
+        if known := same_file.first():
+            return known
+        test = garment.electrode_tests.create(
+            measured_at=measured_at, file_name=file.name, content=file.content, created_by=by
+        )
+        queue_on_commit("fleet.judge_electrodes", str(test.pk))
     return test
 
 

@@ -56,7 +56,7 @@ def _bench_page(
         (file,) = incoming([data["file"]])
         record.file_name, record.content, record.created_by = file.name, file.content, request.user
         record.re_ohm, record.ri_ohm, record.c_nf = data["re_ohm"], data["ri_ohm"], data["c_nf"]
-        record.measured_at = _to_the_second(data["measured_at"])
+        record.measured_at = _to_the_second(data["measured_at"], record.unit)
         count = records.record_sweep(record)
         if isinstance(record, Calibration):
             said = _("Calibration v%(version)s was saved.") % {"version": record.version}
@@ -86,7 +86,7 @@ def add_contact(request: UserRequest, garment_id: UUID) -> HttpResponse:
 
     def save(data: dict[str, Any]) -> str:
         four, three = incoming(data["four_electrode"]), incoming(data["three_electrode"])
-        at = _to_the_second(data["measured_at"])
+        at = _to_the_second(data["measured_at"], garment)
         reading = records.record_contact(garment, four, three, at, request.user)
         return _("Its contact impedance is %(value)s at 5 kHz.") % {"value": reading}
 
@@ -109,7 +109,7 @@ def add_frames(request: UserRequest, garment_id: UUID) -> HttpResponse:
 
     def save(data: dict[str, Any]) -> str:
         (file,) = incoming([data["file"]])
-        at = _to_the_second(data["measured_at"])
+        at = _to_the_second(data["measured_at"], garment)
         tests.append(records.record_frames(garment, file, at, request.user))
         return _("The recording is stored.")
 
@@ -192,10 +192,19 @@ def _open_record(record_id: UUID) -> records.AnyRecord:
     )
 
 
-def _to_the_second(typed: datetime) -> datetime:
-    """The present minute means now, so that records keep the order in which they were made."""
-    now = timezone.now()
-    return now if timedelta(0) <= now - typed < timedelta(minutes=1) else typed
+def _to_the_second(typed: datetime, item: Unit | Garment) -> datetime:
+    """A form has no seconds, so the records of one minute go in the order of their entry.
+
+    Otherwise a calibration could slip in before the check that it answers, and make that pass.
+    """
+    now, end = timezone.now(), typed + timedelta(minutes=1)
+    if isinstance(item, Unit):
+        kinds: list[Any] = [item.calibrations, item.checks]
+    else:
+        kinds = [item.contact_readings, item.electrode_tests]
+    in_minute = (kind.filter(measured_at__gte=typed, measured_at__lt=end) for kind in kinds)
+    taken = [at for rows in in_minute for at in rows.values_list("measured_at", flat=True)]
+    return max([now if typed <= now < end else typed, *(at + timedelta.resolution for at in taken)])
 
 
 def _analysed_again(count: int) -> str:

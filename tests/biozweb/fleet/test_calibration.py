@@ -197,3 +197,14 @@ def test_a_real_phantom_sweep_fails_as_it_comes_and_passes_once_calibrated(cast)
         data = {"file": as_upload(b"\n".join(rows)), "measured_at": f"2024-01-0{day}T12:00"}
         admin.post(reverse(f"fleet:{page}", args=[unit.pk]), circuit | data)
     assert [outcome.passed for outcome in unit.checks.all()] == [False, True]
+
+
+def test_records_of_one_minute_keep_the_order_in_which_they_were_entered(cast):
+    lend(cast, unit := make_unit())
+    session, admin = measure_on(cast, unit, 5, gain=0.97), signed_in(cast.admin)
+    for page in ("check", "calibrate", "check"):
+        data = {"file": as_upload(device_file(PHANTOM_OHM, gain=0.97))}
+        data["measured_at"] = f"{ago(1):%Y-%m-%d}T10:00"
+        admin.post(reverse(f"fleet:{page}", args=[unit.pk]), CIRCUIT | data)
+    assert [outcome.passed for outcome in unit.checks.all()] == [False, True]
+    assert "device-check-failed" in codes(session)

@@ -36,7 +36,7 @@ def send_digests(now: datetime | None = None) -> None:
             continue
         try:
             _send(clinician, now)
-        except OSError:  # Includes every SMTP error.
+        except (OSError, ValueError):  # Every SMTP error; an address that cannot be encoded.
             logger.exception("The digest for user %s will be tried again.", clinician.pk)
         else:
             Digest.objects.filter(clinician=clinician, day=local.date()).update(sent_at=now)

@@ -48,3 +48,11 @@ def test_a_crashed_workers_claim_lapses(mailoutbox):
     for minutes, sent in ((1, 0), (15, 1)):
         send_digests(MORNING + timedelta(minutes=minutes))
         assert len(mailoutbox) == sent
+
+
+def test_an_address_that_cannot_be_encoded_holds_up_no_other_digest(cast):
+    cast.other_clinician.email = "other@example.org"
+    cast.other_clinician.save()
+    with mock.patch("biozweb.review.digest.send_mail", side_effect=[UnicodeError, 1]) as send:
+        send_digests(MORNING)
+    assert send.call_count == 2

@@ -35,6 +35,7 @@ _LONGEST = timedelta(hours=24)
 _MOST_LOST_KG, _MOST_GAINED_KG = 10.0, 3.0
 # Pounds taken for kilograms are out by a factor of 2.2; no real change comes near this.
 _UNIT_SLIP_RATIO = 1.6
+_SESSIONS_BACK = 10
 _UNUSUAL_WEIGHT_SHARE = 0.08  # Nearly twice the gain between treatments that raises an alert.
 
 
@@ -102,12 +103,13 @@ def _overlapped(new: Treatment) -> Treatment | None:
 
 
 def _known_weights_kg(new: Treatment) -> list[float]:
-    """The target, and the last weights that came with a treatment and with a measurement."""
+    """The target, and the last weights of a treatment and an undoubted measurement."""
     patient = new.patient
     earlier = patient.treatments.filter(withdrawn_at=None, started_at__lt=new.started_at)
     weighed = earlier.exclude(weight_before_kg=None, weight_after_kg=None).last()
-    sessions = patient.sessions.filter(withdrawn_at=None, measured_at__lte=new.ended_at)
-    session = sessions.exclude(weight_kg=None).order_by("measured_at").last()
+    sessions = patient.sessions.dated().filter(withdrawn_at=None, measured_at__lte=new.ended_at)
+    latest = sessions.exclude(weight_kg=None).select_related("result").reverse()[:_SESSIONS_BACK]
+    session = next((s for s in latest if not (s.result and s.result.is_suspect)), None)
     target = patient.current_target()
     weights = [target.weight_kg if target else None, session.weight_kg if session else None]
     weights += [weighed.weight_before_kg, weighed.weight_after_kg] if weighed else []

@@ -125,3 +125,11 @@ def test_the_api_stores_figures_that_disagree_and_they_are_marked_everywhere(cas
     assert next(csv.DictReader(treatments_csv(course).splitlines()))["figures_disagree"] == "true"
     statuses = [entry["resource"].get("status") for entry in bundle(course)["entry"]]
     assert statuses.count("preliminary") == 3
+
+
+@pytest.mark.parametrize(("year", "flags"), [(2025, ["weight-jump"]), (1970, [])])
+def test_a_doubted_sessions_weight_vouches_for_no_treatment(cast, year, flags):
+    set_target_weight(cast.patient, 70, cast.clinician)
+    store(cast.patient, datetime(year, 6, 1, tzinfo=UTC), weight_kg=87, flags=flags)
+    form = TreatmentForm(TYPED | {"weight_before": "87"}, patient=cast.patient)
+    assert "far from the usual" in form.errors.as_text()

@@ -8,7 +8,8 @@
     waitMs = Math.min(waitMs * 1.4, 3000);
     try {
       const response = await fetch(location.href);
-      if (response.redirected) return location.reload();
+      // Signed out, or the record is no longer theirs: asking again would only fill the audit log.
+      if (response.redirected || [403, 404].includes(response.status)) return location.reload();
       if (!response.ok) continue;
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       const fresh = page.querySelector("main");

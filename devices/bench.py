@@ -64,7 +64,9 @@ def save_check(check: PhantomCheck) -> None:
     check.save()
 
 
-def judge(check: PhantomCheck, calibration: Calibration | None) -> phantom.PhantomCheck:
+def judge(
+    check: PhantomCheck | Calibration, calibration: Calibration | None
+) -> phantom.PhantomCheck:
     model = check.unit.model
     frequency_hz, readings = read_sweeps(bytes(check.content), check.unit)
     if calibration:

@@ -56,6 +56,22 @@ def record_sweep(record: Calibration | PhantomCheck) -> int:
     return standing_changed(unit)
 
 
+def hidden_drift(calibration: Calibration) -> tuple[str, ...]:
+    """Why its sweep would fail as a check, if sessions that no check has flagged rest on that."""
+    book, at = logbook(calibration.unit_id), calibration.measured_at
+    sessions = calibration.unit.sessions.filter(withdrawn_at=None, measured_at__lt=at)
+    if earlier := [check for check in book.checks if check.measured_at <= at]:
+        if not earlier[-1].passed:
+            return ()
+        sessions = sessions.filter(measured_at__gt=earlier[-1].measured_at)
+    try:
+        return (
+            bench.judge(calibration, book.calibration_at(at)).reasons if sessions.exists() else ()
+        )
+    except (FormatError, CalibrationError):
+        return ()  # Its first calibration of raw counts, or a file that saving will refuse.
+
+
 @transaction.atomic
 def reanalyse(failure: PhantomCheck) -> int:
     """Puts the sessions of this check's lapse through a later calibration, and counts them."""

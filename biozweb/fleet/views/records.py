@@ -16,12 +16,13 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from biozweb.accounts.access import UserRequest, for_roles
-from biozweb.accounts.models import Role
+from biozweb.accounts.models import Role, User
 from biozweb.fleet import record_forms, records
 from biozweb.fleet.comparison import MAX_PAIRS, compare
 from biozweb.fleet.views.common import change_page, page_of_item
 from biozweb.measurements.files import incoming
 from biozweb.measurements.forms import WithdrawalForm
+from biozweb.patients.questions import ask
 from biozweb.web.pages import posted
 from biozweb.web.tags import moment
 from devices.findings import ring
@@ -51,12 +52,17 @@ def _bench_page(
     like = earlier.filter(unit=record.unit).last() or earlier.last()
     initial = record_forms.circuit_of(like) | {"measured_at": timezone.now()}
     form = record_forms.BenchForm(posted(request), request.FILES or None, initial=initial)
+    if form.is_valid():
+        _fill(record, form.cleaned_data, request.user)
+        if isinstance(record, Calibration) and (reasons := records.hidden_drift(record)):
+            advice = _(
+                "Record this file as a phantom check first, so that the sessions since the last "
+                "good check are flagged. Then calibrate with it."
+            )
+            question = ("file", " ".join([*reasons, advice]))
+            ask(form, [question], _("It was repaired or set up anew since a patient last used it"))
 
     def save(data: dict[str, Any]) -> str:
-        (file,) = incoming([data["file"]])
-        record.file_name, record.content, record.created_by = file.name, file.content, request.user
-        record.re_ohm, record.ri_ohm, record.c_nf = data["re_ohm"], data["ri_ohm"], data["c_nf"]
-        record.measured_at = _to_the_second(data["measured_at"], record.unit)
         count = records.record_sweep(record)
         if isinstance(record, Calibration):
             said = _("Calibration v%(version)s was saved.") % {"version": record.version}
@@ -66,6 +72,13 @@ def _bench_page(
 
     back = page_of_item(record.unit)
     return change_page(request, form, save, title=title, lead=lead, submit=_("Save"), back=back)
+
+
+def _fill(record: Calibration | PhantomCheck, data: dict[str, Any], by: User) -> None:
+    (file,) = incoming([data["file"]])
+    record.file_name, record.content, record.created_by = file.name, file.content, by
+    record.re_ohm, record.ri_ohm, record.c_nf = data["re_ohm"], data["ri_ohm"], data["c_nf"]
+    record.measured_at = _to_the_second(data["measured_at"], record.unit)
 
 
 @for_roles(Role.ADMIN)

@@ -17,6 +17,7 @@ from tests.biozweb.fleet.equipment import (
     make_unit,
     needs,
 )
+from tests.biozweb.patients.kit import ticked
 from tests.kit import as_upload, committed, measure, signed_in, with_token
 from tests.needs import reference_path
 
@@ -208,3 +209,20 @@ def test_records_of_one_minute_keep_the_order_in_which_they_were_entered(cast):
         admin.post(reverse(f"fleet:{page}", args=[unit.pk]), CIRCUIT | data)
     assert [outcome.passed for outcome in unit.checks.all()] == [False, True]
     assert "device-check-failed" in codes(session)
+
+
+@pytest.mark.parametrize(("gain", "asked"), [(0.94, True), (1.0, False)])
+def test_a_calibration_that_would_hide_a_drift_asks_for_a_check_first(cast, gain, asked):
+    lend(cast, unit := make_unit())
+    measure_on(cast, unit, 5, gain)
+
+    def post(**more):
+        data = {"file": as_upload(device_file(PHANTOM_OHM, gain=gain))}
+        data["measured_at"] = f"{ago(1):%Y-%m-%dT%H:%M}"
+        url = reverse("fleet:calibrate", args=[unit.pk])
+        return signed_in(cast.admin).post(url, CIRCUIT | data | more)
+
+    answer = post()
+    assert ("It reads 6.0 % low" in answer.text, unit.calibrations.exists()) == (asked, not asked)
+    if asked:
+        assert post(**ticked(answer)).status_code == 302

@@ -158,9 +158,13 @@ def _has_namesake(name: str, born: date | None) -> bool:
 
 def _words(name: str) -> list[str]:
     """Without case, accents, punctuation or order."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return sorted(re.findall(r"\w+", plain))
+    return sorted(re.findall(r"\w+", folded(name)))
+
+
+def folded(text: str) -> str:
+    """Without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 class ClinicalEnrolmentForm(EnrolmentForm, RecordForm):

@@ -1,6 +1,5 @@
 """Who needs attention, and why. It reads summaries and alerts, never a session."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,12 +7,13 @@ from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models import OuterRef, Prefetch, Q, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from biozweb.patients.models import Patient
+from biozweb.patients.views.search import named as named
 from biozweb.review.alerts.wording import reason
 from biozweb.review.display.sparkline import Sparkline, sparkline
 from biozweb.review.models import Alert, Cause, Review, State, Summary
@@ -150,23 +150,9 @@ def rows(patient_ids: Iterable[UUID]) -> dict[UUID, Row]:
 
 def checks_are_late(patients: QuerySet[Patient]) -> bool:
     """Whether the schedule has stopped, so that a quiet list cannot be trusted."""
-    return patients.filter(summary__due_at__lt=timezone.now() - _WORKER_LATE).exists()
-
-
-def named(patients: QuerySet[Patient], search: str) -> QuerySet[Patient]:
-    """Those whose name holds every word, whatever its case or accents.
-
-    Compared here, since SQLite folds the case of ASCII letters alone.
-    """
-    if not (words := _folded(search).split()):
-        return patients
-    names = [(pk, _folded(name)) for pk, name in patients.values_list("pk", "user__name")]
-    return patients.filter(pk__in=[pk for pk, name in names if all(w in name for w in words)])
-
-
-def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    late = timezone.now() - _WORKER_LATE
+    never_checked = Q(summary=None, created_at__lt=late)
+    return patients.filter(Q(summary__due_at__lt=late) | never_checked).exists()
 
 
 def _ago(time: datetime | None, zone: tzinfo) -> str:

@@ -9,6 +9,7 @@ from biozweb.accounts.access import UserRequest, for_roles
 from biozweb.accounts.models import Clinic, Role, User
 from biozweb.fleet.activity import waiting_without_unit
 from biozweb.fleet.attention import Entry, survey
+from biozweb.patients.forms import folded
 from biozweb.patients.models import CareTeam, Patient
 from devices.models import Garment, State, Unit
 
@@ -17,7 +18,7 @@ from devices.models import Garment, State, Unit
 def overview(request: UserRequest) -> HttpResponse:
     entries = survey(list(Unit.objects.select_related("model")), list(Garment.objects.all()))
     search, retired = request.GET.get("q", "").strip(), "retired" in request.GET
-    found = [entry for entry in entries if search.casefold() in _words(entry).casefold()]
+    found = [entry for entry in entries if folded(search) in folded(_words(entry))]
     listed = [entry for entry in found if retired or search or entry.item.state != State.RETIRED]
     listed.sort(key=lambda entry: entry.item.serial.casefold())
     steps = _first_steps()

@@ -77,6 +77,11 @@ def test_a_stopped_schedule_is_announced(unit):
     assert "not being checked" in unit.get("/worklist/").text
 
 
+def test_a_patient_who_was_never_checked_is_announced(cast):
+    make_patient(cast.patient.care_team, created_at=ago(1))
+    assert "not being checked" in signed_in(cast.clinician).get("/worklist/").text
+
+
 @pytest.mark.parametrize(
     "url", ["/worklist/", "/patients/", "/api/v1/worklist/", "/api/v1/patients/", "/api/v1/alerts/"]
 )

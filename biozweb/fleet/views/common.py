@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
+from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page
 from devices.models import Garment, Unit
 
@@ -41,3 +42,11 @@ def change_page(
         else:
             return redirect(onward() if onward else back)
     return form_page(request, form, back=back, **page)
+
+
+def edit_page(
+    request: HttpRequest, form: BaseForm, change: Callable[[dict[str, Any]], str], **page: Any
+) -> HttpResponse:
+    """As `change_page`, for a form that opens with stored values."""
+    refusal = refusal_if_overtaken(request, form)
+    return refusal or change_page(request, form, change, opened_as=opened_as(form), **page)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from biozweb.accounts.access import UserRequest, for_roles
 from biozweb.accounts.models import Role
 from biozweb.fleet import forms, loans
-from biozweb.fleet.views.common import change_page, open_item, page_of_item
+from biozweb.fleet.views.common import change_page, edit_page, open_item, page_of_item
 from biozweb.patients.models import Loan
 from biozweb.web.pages import posted
 
@@ -67,9 +67,10 @@ def edit_loan(request: UserRequest, loan_id: UUID) -> HttpResponse:
         loans.set_dates(loan, _same_minute(data["started_at"], loan.started_at), ended_at)
         return _("The dates were saved.")
 
-    return change_page(
+    shown = {"started_at": _minute(loan.started_at), "ended_at": _minute(loan.ended_at)}
+    return edit_page(
         request,
-        forms.LoanDatesForm(posted(request), initial=vars(loan)),
+        forms.LoanDatesForm(posted(request), initial=shown),
         save,
         title=_("Loan of %(item)s to %(patient)s") % {"item": loan.item, "patient": loan.patient},
         lead=_("The patient's sessions between these times are tied to it, past ones too."),
@@ -102,4 +103,8 @@ def cancel_loan(request: UserRequest, loan_id: UUID) -> HttpResponse:
 
 def _same_minute(typed: datetime, stored: datetime | None) -> datetime:
     """A form shows no seconds, so an untouched time must not move."""
-    return stored if stored and stored.replace(second=0, microsecond=0) == typed else typed
+    return stored if stored and _minute(stored) == typed else typed
+
+
+def _minute(time: datetime | None) -> datetime | None:
+    return time.replace(second=0, microsecond=0) if time else None

@@ -18,7 +18,7 @@ from biozweb.accounts.forms import TokenForm
 from biozweb.accounts.models import ApiToken, Role
 from biozweb.fleet import forms, stock
 from biozweb.fleet.importing import MAX_ROWS, import_stock
-from biozweb.fleet.views.common import change_page, open_item, page_of_item
+from biozweb.fleet.views.common import change_page, edit_page, open_item, page_of_item
 from biozweb.web.pages import form_page, posted
 from devices.models import DeviceModel, Garment, State, Unit
 
@@ -39,7 +39,7 @@ def edit_model(request: UserRequest, model_id: UUID | None = None) -> HttpRespon
 
     title = model.name if model else _("Add a device model")
     back = reverse("fleet:models")
-    return change_page(request, form, save, title=title, submit=_("Save"), back=back)
+    return edit_page(request, form, save, title=title, submit=_("Save"), back=back)
 
 
 @for_roles(Role.ADMIN)
@@ -54,7 +54,7 @@ def edit_unit(request: UserRequest, unit_id: UUID | None = None) -> HttpResponse
         stock.save_unit(form.instance, request.user)
         return _("%(name)s was saved.") % {"name": form.instance}
 
-    return change_page(
+    return edit_page(
         request,
         form,
         save,
@@ -69,7 +69,7 @@ def edit_unit(request: UserRequest, unit_id: UUID | None = None) -> HttpResponse
 def edit_garment(request: UserRequest, garment_id: UUID | None = None) -> HttpResponse:
     garment = get_object_or_404(Garment, pk=garment_id) if garment_id else None
     form = forms.GarmentForm(posted(request), instance=garment)
-    return change_page(
+    return edit_page(
         request,
         form,
         lambda data: _("%(name)s was saved.") % {"name": form.save()},

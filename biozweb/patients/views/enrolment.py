@@ -26,6 +26,8 @@ from biozweb.patients.forms import (
 )
 from biozweb.patients.lookup import open_patient, roster
 from biozweb.patients.models import CareTeam, Patient
+from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
+from biozweb.patients.views.search import named
 from biozweb.web.pages import form_page, posted
 from biozweb.web.paging import page_of
 
@@ -35,9 +37,9 @@ _UNUSED = Q(user__last_login=None, birth_date=None, targets=None, treatments=Non
 
 @for_roles(Role.ADMIN)
 def roster_page(request: UserRequest) -> HttpResponse:
-    search = request.GET.get("q", "").replace("\0", "").strip()
+    search = request.GET.get("q", "").strip()
     unused = Exists(Patient.objects.filter(_UNUSED, pk=OuterRef("pk")))
-    patients = roster().filter(user__name__icontains=search).annotate(is_unused=unused)
+    patients = named(roster(), search).annotate(is_unused=unused)
     page = page_of(request, patients.order_by("-user__is_active", "user__name", "pk"))
     return render(request, "patients/roster.html", {"page": page, "search": search})
 
@@ -73,6 +75,8 @@ def assign(request: UserRequest, patient_id: UUID) -> HttpResponse:
     user = patient.user
     initial = {"name": user.name, "care_team": patient.care_team, "is_active": user.is_active}
     form = AssignmentForm(posted(request), initial=initial)
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     if form.is_valid():
         user.name, user.is_active = form.cleaned_data["name"], form.cleaned_data["is_active"]
         former, patient.care_team = patient.care_team, form.cleaned_data["care_team"]
@@ -92,6 +96,7 @@ def assign(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "template": "patients/assign.html",
         "patient": patient,
         "title": user.name,
+        "opened_as": opened_as(form),
     }
     return form_page(request, form, submit=_("Save"), back=back, **page)
 

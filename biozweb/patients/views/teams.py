@@ -14,6 +14,7 @@ from biozweb.accounts.models import Role
 from biozweb.accounts.notices import notify
 from biozweb.patients.forms import CareTeamForm
 from biozweb.patients.models import CareTeam
+from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page, posted
 
 
@@ -28,6 +29,8 @@ def edit_team(request: UserRequest, team_id: UUID | None = None) -> HttpResponse
     team = get_object_or_404(CareTeam, pk=team_id) if team_id else None
     title = team.name if team else _("Add a care team")
     form = CareTeamForm(posted(request), instance=team)
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     if form.is_valid():
         before, after = (
             set(team.clinicians.all() if team else ()),
@@ -43,4 +46,5 @@ def edit_team(request: UserRequest, team_id: UUID | None = None) -> HttpResponse
                 notify(before, text)
         messages.success(request, _("The care team was saved."))
         return redirect("patients:teams")
-    return form_page(request, form, title=title, submit=_("Save"), back=reverse("patients:teams"))
+    back, stored = reverse("patients:teams"), opened_as(form)
+    return form_page(request, form, title=title, submit=_("Save"), back=back, opened_as=stored)

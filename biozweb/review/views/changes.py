@@ -19,8 +19,10 @@ from biozweb.patients.forms import RecordForm
 from biozweb.patients.lookup import open_patient
 from biozweb.patients.models import Patient, Treatment
 from biozweb.patients.treatments import TreatmentForm
+from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
 from biozweb.review import forms, records
 from biozweb.review.models import Note, Summary
+from biozweb.review.refresh import refresh_patient
 from biozweb.review.thresholds import own_setting, set_thresholds
 from biozweb.web.pages import form_page, posted
 from biozweb.web.tags import figure, moment
@@ -56,16 +58,20 @@ def set_target(request: UserRequest, patient_id: UUID) -> HttpResponse:
     form = forms.TargetForm(
         posted(request), present_kg=present_kg, initial={"weight_kg": present_kg}
     )
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     if form.is_valid():
         weight_kg, why = form.cleaned_data["weight_kg"], form.cleaned_data["reason"]
         if not target or (weight_kg, why) != (target.weight_kg, target.reason):
             changes.set_target_weight(patient, weight_kg, request.user, why)
         message = _("The target weight is now %(kg)s kg.") % {"kg": figure(weight_kg)}
         return _done(request, patient, message)
+    refresh_patient(patient.pk)  # A target must not be set by a withdrawn reading.
     summary = Summary.objects.filter(patient=patient).first()
     targets = patient.targets.select_related("set_by").reverse()
-    title, template = _("Change the target weight"), "review/target.html"
-    return _page(request, patient, form, title, template=template, targets=targets, summary=summary)
+    extra = {"targets": targets, "summary": summary, "opened_as": opened_as(form)}
+    title = _("Change the target weight")
+    return _page(request, patient, form, title, template="review/target.html", **extra)
 
 
 @for_roles(Role.CLINICIAN)
@@ -127,24 +133,29 @@ def _withdraw(
 def edit_record(request: UserRequest, patient_id: UUID) -> HttpResponse:
     patient = open_patient(request, patient_id)
     form = RecordForm(posted(request), instance=patient)
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     if form.is_valid():
         changed = [name for name in form.changed_data if name in form.base_fields]
         if records.save_record(patient, changed, request.user):
             return _done(request, patient, _("Saved. Their sessions are being analysed again."))
         return _done(request, patient, _("The record was saved."))
     lead = _("A change of height, sex, birth date or a condition analyses every session again.")
-    return _page(request, patient, form, _("Clinical record"), lead=lead)
+    return _page(request, patient, form, _("Clinical record"), lead=lead, opened_as=opened_as(form))
 
 
 @for_roles(Role.CLINICIAN)
 def edit_thresholds(request: UserRequest, patient_id: UUID | None = None) -> HttpResponse:
     patient = open_patient(request, patient_id) if patient_id else None
     setting = own_setting(patient)
-    initial = setting.values if setting else {}
+    stored = setting.values if setting else {}
+    initial = dict.fromkeys(forms.THRESHOLD_FIELDS) | stored
     form = forms.ThresholdsForm(posted(request), patient=patient, initial=initial)
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     back = reverse("review:patient", args=[patient.pk]) if patient else reverse("review:worklist")
     if form.is_valid():
-        if form.values != initial:
+        if form.values != stored:
             set_thresholds(patient, form.values, request.user)
         messages.success(request, _("The thresholds were saved. Alerts follow within a minute."))
         return redirect(back)
@@ -154,4 +165,5 @@ def edit_thresholds(request: UserRequest, patient_id: UUID | None = None) -> Htt
         title = _("The unit's thresholds")
         lead = _("They hold for every care team's patients, unless a patient has their own.")
     extra = {"patient": patient, "setting": setting, "template": "review/thresholds.html"}
+    extra["opened_as"] = opened_as(form)
     return form_page(request, form, title=title, lead=lead, submit=_("Save"), back=back, **extra)

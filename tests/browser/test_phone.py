@@ -91,6 +91,17 @@ def test_a_photo_is_explained_beside_the_file(demo, open_as):
     assert page.evaluate("outbox.all()") == []
 
 
+def test_the_weight_box_hides_for_a_recording_and_returns_for_a_sweep(demo, open_as):
+    page = open_as("patient", **PHONE)
+    page.goto("/me/measure/")
+    misnamed = {"name": "sweep.dat", "mimeType": "text/csv", "buffer": usual_sweep(demo)}
+    page.set_input_files("[name=file]", misnamed)
+    expect(page.locator("[name=weight]")).to_be_hidden()
+    page.get_by_role("button", name="Send", exact=True).click()
+    expect(page.locator("[name=weight]")).to_be_focused()
+    expect(page.locator("#id_weight_error")).to_contain_text("Type your weight")
+
+
 @pytest.mark.parametrize("language", ["en", "es"])
 def test_pages_fit_320_px_at_double_text_size_with_48_px_targets(demo, open_as, language):
     page = open_as("patient", viewport={"width": 320, "height": 640}, locale=language)

@@ -76,7 +76,7 @@ def correct_weight(request: UserRequest, session_id: UUID) -> HttpResponse:
     return form_page(
         request,
         form,
-        title=_("Change the weight"),
+        title=_("Change the weight") if session.weight_kg else _("Type your weight"),
         submit=_("Save"),
         back=_answer_url(session),
         template="phone/weight.html",

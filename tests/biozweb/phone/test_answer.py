@@ -135,3 +135,14 @@ def test_today_begins_at_the_patients_own_midnight(cast):
     assert "Measure now" in home(cast.patient)
     measure(cast.patient, measured_at=midnight)
     assert "Done for today" in home(cast.patient)
+
+
+def test_a_reading_with_no_weight_asks_for_it_and_gives_no_level_meanwhile(cast):
+    for days in range(1, 6):
+        measure(cast.patient, measured_at=timezone.now() - timedelta(days=days))
+    session = measure(cast.patient, weight_kg=None)
+    assert "We need your weight" in page(session)
+    assert "gauge" not in page(session)
+    form = signed_in(cast.patient).get(f"/me/readings/{session.pk}/weight/")
+    assert "Type your weight</h1>" in form.text
+    assert "gauge" in page(session, "weight", {"weight": "75"})

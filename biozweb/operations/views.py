@@ -64,10 +64,8 @@ def erase(request: UserRequest, patient_id: UUID) -> HttpResponse:
         request,
         form,
         title=_("Erase %(name)s") % {"name": patient},
-        lead=_(
-            "This removes their account, files, results, treatments and notes, and cannot be "
-            "undone. Check first that the law lets you. Backups keep them until those expire."
-        ),
+        lead=_("Check first that the law lets you. Backups keep them until those expire."),
+        template="operations/erase.html",
         submit=_("Erase for good"),
         back=reverse("patients:assign", args=[patient.pk]),
     )

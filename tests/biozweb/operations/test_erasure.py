@@ -43,6 +43,10 @@ def test_erasure_must_be_deliberate(cast, ask, slip):
     assert User.objects.filter(pk=cast.patient.user_id).exists()
 
 
+def test_the_page_warns_that_it_is_final(ask):
+    assert "cannot be undone" in ask(reference="").text
+
+
 def test_erasing_every_demo_patient_leaves_no_trace_in_the_files(demo_template, tmp_path):
     database = tmp_path / "biozweb.sqlite3"
     with (

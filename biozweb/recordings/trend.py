@@ -26,9 +26,10 @@ class Point:
     z0_ohm: float | None
 
 
-def points(patient_id: UUID) -> list[Point]:
+def points(patient_id: UUID, since: datetime | None = None) -> list[Point]:
     """One for each usable recording, oldest first."""
     usable = Recording.objects.filter(patient=patient_id).usable().with_figures()
+    usable = usable.filter(session__measured_at__gte=since) if since else usable
     rows: QuerySet[Any] = usable.defer("channels", "result__details").annotate(
         measured_at=F("session__measured_at"), session_flags=F("session__result__stored_flags")
     )

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -23,6 +23,9 @@ from biozweb.review.thresholds import Thresholds, thresholds_of_each
 # Alerts rest on this much before the latest usable session: a drift's reference and its run.
 RECENT = timedelta(days=120)
 _MOST_RECENT_SESSIONS = 400
+# A page shows half a year at most, and its cost must not grow with the record.
+_SHOWN = timedelta(weeks=28)
+_FEWEST_SHOWN = 200
 # Several times quicker than calling the enum, which counts over years of sessions.
 _TIMINGS = {each.value: each for each in Timing}
 _SITES = {each.value: each for each in Site}
@@ -89,7 +92,10 @@ class Logged(NamedTuple):
 
 @dataclass(frozen=True)
 class Course:
-    """Everything is oldest first. An index in `trend` points into `measurements`."""
+    """Everything is oldest first. An index in `trend` points into `measurements`.
+
+    `since` is set where a page's course leaves out what is older.
+    """
 
     patient: Patient
     thresholds: Thresholds
@@ -98,6 +104,7 @@ class Course:
     unused: Sequence[Unused]
     logged: Sequence[Logged]
     targets: Sequence[tuple[datetime, float]]
+    since: datetime | None = None
 
     @cached_property
     def trend(self) -> engine.Trend:
@@ -150,6 +157,18 @@ def recent_courses(patients: Sequence[Patient], now: datetime) -> list[Course]:
 
 def whole_course(patient: Patient, now: datetime) -> Course:
     return _load({patient: _EVER}, now, None)[0]
+
+
+def shown_course(patient: Patient, now: datetime) -> Course:
+    """The 28 weeks up to the latest usable session, or the latest 200 if those reach further."""
+    usable = Session.objects.filter(patient=patient).usable().dated().order_by("-measured_at")
+    times = list(usable.values_list("measured_at", flat=True)[: _FEWEST_SHOWN + 1])
+    if len(times) <= _FEWEST_SHOWN:
+        return whole_course(patient, now)
+    since = min(times[_FEWEST_SHOWN - 1], times[0] - _SHOWN)
+    if times[-1] >= since and not usable.filter(measured_at__lt=since).exists():
+        return whole_course(patient, now)
+    return replace(_load({patient: since}, now, None)[0], since=since)
 
 
 def _load(starts: Mapping[Patient, datetime], now: datetime, most: int | None) -> list[Course]:

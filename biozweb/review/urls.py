@@ -5,6 +5,7 @@ from biozweb.review.views import changes, exports, patient, worklist
 
 _of_patient = [
     path("", patient.patient_page, name="patient"),
+    path("chart/", patient.whole_chart, name="chart"),
     path("sessions/", patient.session_list, name="sessions"),
     path("cycles/", patient.cycle_list, name="cycles"),
     path("history/", patient.history_page, name="history"),

@@ -7,6 +7,7 @@
   const buttons = [...document.querySelectorAll(".ranges button")];
   const { escape } = biozCharts;
   let days = null;
+  let whole = null;
 
   // UTC serves only as a calendar without clock changes.
   const toMs = (wall) => Date.parse(`${wall.replace(" ", "T")}Z`);
@@ -105,7 +106,20 @@
     return { range: [(low + high) / 2 - half, (low + high) / 2 + half] };
   }
 
-  biozCharts.register("trend-chart", (data, c) => {
+  // The page holds only the end of a long record. The rest is fetched when a range needs it.
+  async function dataFor(recent) {
+    const reachesBack = recent.since && (rangeOf(recent)[0] < recent.since || days === 0);
+    if (reachesBack && !whole) {
+      element.ariaBusy = true;
+      whole = await fetch(element.dataset.whole).then((answer) => answer.json()).then((body) => body.chart, () => null);
+      element.ariaBusy = false;
+    }
+    document.getElementById("trend-unloaded").hidden = !reachesBack || Boolean(whole);
+    return (reachesBack && whole) || recent;
+  }
+
+  biozCharts.register("trend-chart", async (recent, c) => {
+    const data = await dataFor(recent);
     const range = rangeOf(data);
     const inRange = (time) => time >= range[0] && time <= range[1];
     const pxPerDay = element.clientWidth / ((toMs(range[1]) - toMs(range[0])) / DAY_MS);

@@ -1,6 +1,7 @@
 """The nephrologist's morning, on the simulated unit."""
 
 import re
+from datetime import date, timedelta
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -96,3 +97,24 @@ def test_the_pages_are_accessible_and_fit(open_as, width, scheme):
         found = Axe().run(page)
         assert not found.violations_count, found.generate_report()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_range_beyond_the_pages_own_data_fetches_the_rest_or_says_that_it_lacks_it(open_as):
+    def as_if_cut(route):
+        answer = route.fetch()
+        since = f'"since": "{date.today() - timedelta(days=200)} 00:00"'
+        route.fulfill(response=answer, body=answer.text().replace('"since": null', since))
+
+    page = open_as("clinician")
+    page.route(re.compile(r"/patients/[-\w]+/$"), as_if_cut)
+    page.route("**/chart/", lambda route: route.abort())
+    open_patient(page, "Ash")
+    notice = page.get_by_text("The older readings could not be loaded")
+    expect(notice).to_be_hidden()
+    page.get_by_role("button", name="Year").click()
+    expect(notice).to_be_visible()
+    page.unroute("**/chart/")
+    with page.expect_response("**/chart/"):
+        page.get_by_role("button", name="All", exact=True).click()
+    expect(notice).to_be_hidden()
+    expect(page.locator("#trend-chart .point").first).to_be_visible()

@@ -58,6 +58,7 @@ def chart_data(course: Course, cycles: Sequence[CycleRow]) -> dict[str, Any] | N
 
     data = {
         "now": wall(course.now),
+        "since": course.since and wall(course.since),
         "panels": [panel(each) for each in shown],
         "treatments": _treatments(cycles, wall),
         "unused": [

@@ -50,19 +50,22 @@ class Month:
     later: date | None
 
 
+def reaches_before(course: Course, wanted: str) -> bool:
+    """Whether that month has days that this course leaves out, which would look missed."""
+    first, since = _first_of(wanted), course.since
+    return bool(first and since and first <= since.astimezone(course.patient.zone).date())
+
+
 def month_grid(course: Course, cycles: Sequence[CycleRow], wanted: str = "") -> Month:
     """`wanted` is like 2026-03. Anything else, or a month outside their care, gives this one."""
     zone = course.patient.zone
     today = course.now.astimezone(zone).date()
     sessions = [(m.measured_at, m.verdict, m.id) for m in course.measurements]
     sessions += [(each.at, each.why, each.id) for each in course.unused]
-    began = min([course.patient.created_at, *(at for at, *_rest in sessions)])
+    began = min(filter(None, [course.patient.created_at, course.since, *(s[0] for s in sessions)]))
     first_day = min(began.astimezone(zone).date(), today)
-    try:
-        first = date.fromisoformat(f"{wanted}-01")
-    except ValueError:
-        first = today.replace(day=1)
-    if not first_day.replace(day=1) <= first <= today:
+    first = _first_of(wanted)
+    if first is None or not first_day.replace(day=1) <= first <= today:
         first = today.replace(day=1)
 
     order = list(_OUTCOMES)
@@ -89,3 +92,10 @@ def month_grid(course: Course, cycles: Sequence[CycleRow], wanted: str = "") -> 
         earlier=(first - timedelta(days=1)).replace(day=1) if first > first_day else None,
         later=following if following <= today else None,
     )
+
+
+def _first_of(month: str) -> date | None:
+    try:
+        return date.fromisoformat(f"{month}-01")
+    except ValueError:
+        return None

@@ -121,7 +121,7 @@ def _r0(course: Course) -> Iterator[Panel]:
 
 def _chest(course: Course) -> Iterator[Panel]:
     """A heart rate that is not the ECG's has a panel of its own, which says so."""
-    points = chest.points(course.patient.pk)
+    points = chest.points(course.patient.pk, course.since)
 
     def dots(name: str, source: str | None = None) -> list[Dot]:
         return [

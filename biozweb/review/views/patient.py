@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import Case, Prefetch, QuerySet, When
-from django.http import HttpResponse
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils import timezone
 
@@ -16,12 +16,12 @@ from biozweb.patients.lookup import open_patient
 from biozweb.patients.models import Patient
 from biozweb.recordings.models import Recording
 from biozweb.review import worklist
-from biozweb.review.course import Course, whole_course
+from biozweb.review.course import Course, shown_course, whole_course
 from biozweb.review.cycles import cycle_rows
 from biozweb.review.display import body
 from biozweb.review.display.chart import chart_data
 from biozweb.review.display.history import history, notes_and_targets
-from biozweb.review.display.month import month_grid
+from biozweb.review.display.month import month_grid, reaches_before
 from biozweb.review.display.printed_chart import printed_chart
 from biozweb.review.forms import NoteForm
 from biozweb.review.models import AlertEvent
@@ -35,6 +35,8 @@ _REPORT_SPAN = timedelta(weeks=12)
 def patient_page(request: UserRequest, patient_id: UUID) -> HttpResponse:
     course, context = _open(request, patient_id)
     patient, cycles = course.patient, cycle_rows(course)
+    month = request.GET.get("month", "")
+    monthly = whole_course(patient, course.now) if reaches_before(course, month) else course
     handled = AlertEvent.objects.filter(
         alert__patient=patient, alert__closed_at=None, by__isnull=False
     )
@@ -44,7 +46,7 @@ def patient_page(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "chart": chart_data(course, cycles),
         "cycles": cycles[:-9:-1],
         "weeks": course.trend.weeks[:-8:-1],
-        "month": month_grid(course, cycles, request.GET.get("month", "")),
+        "month": month_grid(monthly, cycles if monthly is course else cycle_rows(monthly), month),
         "vector": body.vector_plot(course),
         "sessions": _sessions(patient)[:8],
         "recordings": _recordings(patient)[:5],
@@ -53,6 +55,13 @@ def patient_page(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "asked": patient.measurement_requests.filter(closed_at=None).last(),
     }
     return render(request, "review/patient.html", context)
+
+
+@for_roles(Role.CLINICIAN)
+def whole_chart(request: UserRequest, patient_id: UUID) -> HttpResponse:
+    """The page asks for this when a range reaches further back than its own data."""
+    course = whole_course(open_patient(request, patient_id), timezone.now())
+    return JsonResponse({"chart": chart_data(course, cycle_rows(course))})
 
 
 @for_roles(Role.CLINICIAN)
@@ -75,7 +84,7 @@ def report(request: UserRequest, patient_id: UUID) -> HttpResponse:
 def _open(request: UserRequest, patient_id: UUID) -> tuple[Course, dict[str, Any]]:
     patient = open_patient(request, patient_id)
     refresh_patient(patient.pk)  # So that the figures and alerts never lag behind the chart.
-    course, row = whole_course(patient, timezone.now()), worklist.rows([patient.pk])[patient.pk]
+    course, row = shown_course(patient, timezone.now()), worklist.rows([patient.pk])[patient.pk]
     return course, {
         "patient": patient,
         "course": course,

@@ -39,7 +39,7 @@ def _treatment(cast):
 
 _PATIENT_PAGES = (
     *("patient", "sessions", "cycles", "history", "report", "add-note", "set-target"),
-    *("request-measurement", "log-treatment", "record", "patient-thresholds"),
+    *("request-measurement", "log-treatment", "record", "patient-thresholds", "chart"),
 )
 _PATIENT_ROUTES = ("patient-detail", "patient-course", "patient-cycles", "patient-thresholds")
 _LISTS = ("worklist", "thresholds", "patient-list", "alert-list", "note-list", "target-list")

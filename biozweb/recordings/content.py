@@ -45,8 +45,9 @@ class Recordings(Content):
 
     @staticmethod
     def after_store(result: Result) -> None:
-        for recording in Recording.objects.filter(pk__in=result.parts.get(_OUTDATED, [])):
-            jobs.request_analysis(recording)
+        if outdated := result.parts.get(_OUTDATED):
+            for recording in Recording.objects.filter(pk__in=outdated):
+                jobs.request_analysis(recording)
 
 
 def _is_for_another_height(recording: Recording, case: Case) -> bool:

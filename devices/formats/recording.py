@@ -11,7 +11,11 @@ from devices.formats.containers import Member, first_bytes, unpack
 from devices.formats.edf import is_edf, read_edf
 from devices.formats.errors import FormatError, UnknownFormatError, gettext_noop
 from devices.formats.limits import UPLOAD_LIMITS, Limits
-from devices.formats.recording_table import looks_like_recording, read_recording_table
+from devices.formats.recording_table import (
+    looks_like_recording,
+    may_be_recording,
+    read_recording_table,
+)
 from devices.formats.table import parse_table
 from devices.formats.text import is_text, to_utf8
 from devices.formats.types import RecordingFile
@@ -109,6 +113,8 @@ def _is_recording(content: bytes) -> bool:
         return False
     try:
         text = to_utf8(head)
+        if not may_be_recording(text):
+            return False
         whole_lines = text[: text.rfind(b"\n") + 1]
         return looks_like_recording(parse_table(whole_lines or text, UPLOAD_LIMITS))
     except FormatError:

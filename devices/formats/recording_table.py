@@ -29,11 +29,20 @@ from devices.formats.vocabulary import SWEEP_WORDS, Quantity
 _RATE_NAME = re.compile(r"(sampl(e|ing) ?)(rate|freq(uency)?)( hz)?|(rate|fs)( hz)?")
 _RATE = re.compile(r"(\d{1,6}(?:[.,]\d{1,2}|\.\d{4,})?) ?(hz)?")
 _TELLING_WORDS = {"ecg", "ekg", "resp", "respiration", "icg", "dzdt", "dz", "ii", "mlii"}
+_NOT_LETTERS = bytes(byte for byte in range(128) if not chr(byte).isalpha())
 _FREQUENCIES = (Quantity.FREQUENCY, Quantity.ANGULAR_FREQUENCY)
 _UNITS = {"mv": "mV", "v": "V", "m v": "mV", "μv": "µV"}
 _FEWEST_EMPTY_ROWS = 4
 _MOST_CHANNELS = 64
 _LONGER_THAN_A_SWEEP = 1000
+
+
+def may_be_recording(text: bytes) -> bool:
+    """False only where `looks_like_recording` would be. It spares a sweep being parsed for that."""
+    if not text.isascii() or text.count(b"\n") + 1 >= _LONGER_THAN_A_SWEEP:
+        return True
+    letters = text.lower().translate(None, _NOT_LETTERS).decode()
+    return any(word in letters for word in _TELLING_WORDS)
 
 
 def looks_like_recording(table: Table) -> bool:

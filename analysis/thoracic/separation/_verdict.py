@@ -19,6 +19,7 @@ _DRIFTING = 0.4  # The same for breathing.
 _DRIFT_HZ, _AMID_DRIFT_NATS = 1.0, 25.0  # Below this the noise is least well known.
 _PAIRED, _PAIRED_HZ = 0.6, 2.0  # A second harmonic this large, below this rate, may be beats.
 _FEWEST_BREATHS = 1.5
+_PANTING_HZ, _LEAST_BREATH = 66 / 60, 0.35  # An adult's fastest breathing; a breath over a pulse.
 _BREATH_SCATTER = 0.12  # Of a breath, at the ends of the window.
 _UNSEEN: tuple[Doubt, Doubt] = ("no-breathing-seen", "no-pulse-seen")
 
@@ -62,6 +63,14 @@ def judge(fit: Fit, axis: int, range_hz: Range) -> Rate:
     empty = 4 * fit.noise * np.sqrt(2 / fit.count) if fit.white else 0.3 * sizes.max()
     if sizes[0] < empty and (sizes.argmax() + 1) * hz > range_hz[1]:
         return Rate(doubt="outside-range")  # The series is only there to reach a faster rhythm.
+
+    if (
+        axis == PULSE
+        and hz < _PANTING_HZ
+        and _sizes(fit, BREATHING).sum() < _LEAST_BREATH * sizes[0]
+    ):
+        # With nothing slower beside it, this may be breathing too fast for its own prior.
+        return Rate(None, None, "pulse-or-fast-breathing", 60 * hz)
 
     exact = fit.white and best.orders.pulse  # Only then is part of a breath enough.
     if axis == BREATHING and hz * fit.duration_s < _FEWEST_BREATHS and not exact:

@@ -19,6 +19,7 @@ Doubt = Literal[
     "pulse-on-breathing-harmonic",
     "rival-rate",
     "outside-range",
+    "pulse-or-fast-breathing",
 ]
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.special import logsumexp
 
 from analysis.simulate import pichler
+from analysis.simulate.chest import simulate_chest
 from analysis.thoracic.separation import SeparationError, separate
 from analysis.thoracic.signal import Signal
 from benchmarks.accuracy import separation as accuracy
@@ -112,6 +113,16 @@ def test_either_rhythm_may_be_absent():
     breathing, held = window(chest(pulse_ohm=()).signal), window(chest(breathing_ohm=()).signal)
     assert (round(breathing.respiration_per_min), breathing.doubt) == (14, "no-pulse-seen")
     assert (round(held.pulse_per_min), held.respiration_doubt) == (76, "no-breathing-seen")
+
+
+@pytest.mark.parametrize(("breaths_per_min", "beats_per_min"), [(48, 100), (60, 115)])
+def test_fast_breathing_is_not_taken_for_a_slow_pulse(breaths_per_min, beats_per_min):
+    rates = {"breaths_per_min": breaths_per_min, "beats_per_min": beats_per_min}
+    found = separate(simulate_chest(40, np.random.default_rng(1), **rates).impedance, step_s=15)
+    assert "pulse-or-fast-breathing" in [w.doubt for w in found.windows]
+    assert all(
+        w.pulse_per_min in (None, pytest.approx(beats_per_min, abs=3)) for w in found.windows
+    )
 
 
 def test_slow_breathing_is_not_taken_for_a_trend():

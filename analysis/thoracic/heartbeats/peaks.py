@@ -22,6 +22,7 @@ _SAME_SHAPE = 0.9
 _NORMAL_SHAPE = 0.85
 _FEWEST_BEATS = 3
 _SHORT_SPELL_S = 10.0
+_RECOVERY_S = 0.3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,7 +68,7 @@ def find_peaks(piece: Piece, was_inverted: bool) -> Peaks | None:
     )
     readable &= ~_rings(form, beats, rate_hz)
     keep = (readable | _known_in_noise(beats / rate_hz, readable, alike, size)) & ~_spurious(
-        beats, recurrence, size
+        beats, recurrence, size, rate_hz
     )
     # Among hundreds of peaks of noise, a handful pass by chance.
     if keep.sum() < np.clip(0.3 * len(beats), _FEWEST_BEATS, 20):
@@ -174,21 +175,27 @@ def _is_qrs_like(ecg: Floats, wide: Floats, beats: Ints, size: Floats, rate_hz: 
     return above_steps & sharp & ~(needles & at_random)
 
 
-def _spurious(beats: Ints, recurrence: Floats, size: Floats) -> Bools:
+def _spurious(beats: Ints, recurrence: Floats, size: Floats, rate_hz: float) -> Bools:
     """Peaks that split one ordinary interval in two and look like no other beat, or are tiny.
 
-    An interpolated ectopic beat splits an interval too, but its shape recurs.
+    An interpolated ectopic beat splits an interval too, but its shape recurs, and the heart has
+    time to recover on both sides of it.
     """
     usual = running_median(np.diff(beats).astype(float), 21)
     relative = size / np.maximum(running_median(size, 21), 1e-300)
     spurious = relative < 0.12
-    for index in np.argsort(recurrence).tolist():
-        if recurrence[index] > _SAME_SHAPE and relative[index] > 0.4:
+    # In fibrillation, true beats come this soon too.
+    steady = running_median(np.abs(np.diff(beats) - usual), 21) < 0.08 * usual
+    too_soon = steady & (np.diff(beats) < _RECOVERY_S * rate_hz)
+    crowded = np.r_[too_soon, False] | np.r_[False, too_soon]
+    recurs = (recurrence > _SAME_SHAPE) & (relative > 0.4)
+    for index in np.lexsort((recurrence, recurs)).tolist():
+        if recurs[index] and not crowded[index]:
             continue
         before, after = np.flatnonzero(~spurious[:index]), np.flatnonzero(~spurious[index + 1 :])
         if len(before) and len(after):
             span = beats[index + 1 + after[0]] - beats[before[-1]]
-            spurious[index] |= span < 1.3 * usual[index]
+            spurious[index] |= span < (1.15 if recurs[index] else 1.3) * usual[index]
     return spurious
 
 

@@ -23,6 +23,14 @@ def test_every_beat_is_found_at_any_sampling_and_heart_rate(rate_hz, per_min):
     assert found.beats_per_min == pytest.approx(per_min, rel=0.02)
 
 
+def test_a_spike_like_a_qrs_too_soon_after_a_beat_is_no_beat():
+    samples = CHEST.ecg.samples.copy()
+    for at in np.rint(250 * CHEST.r_s[10::20]).astype(int):
+        samples[at + 50 : at + 80] = samples[at - 15 : at + 15]
+    found = analyse_heartbeats(replace(CHEST.ecg, samples=samples))
+    assert found.times_s == pytest.approx(CHEST.r_s, abs=0.006)
+
+
 def test_a_long_recording_has_no_seams():
     chest = simulate_chest(800, np.random.default_rng(2))
     found = analyse_heartbeats(chest.ecg)

@@ -89,6 +89,7 @@ def analyse_recording(
             height_cm=height_cm,
             electrode_distance_cm=electrode_distance_cm,
             breathes=bool(breathing and breathing.usable),
+            breaths_s=breathing.breaths_s if breathing else None,
             progress=lambda share: report(0.6 + 0.4 * share),
         )
     report(1.0)
@@ -168,5 +169,17 @@ def _cardiography_flags(cardiography: Cardiography, dzdt: Signal | None) -> Iter
         message = "The file does not give the signal in ohms, so absolute figures are withheld."
         yield Flag("unknown_unit", message)
     if Withheld.IMPLAUSIBLE in reasons:
-        message = "A cardiography figure was outside what a heart can do, and is withheld."
+        message = (
+            "A cardiography figure was outside what a heart can do. It is withheld, "
+            "and so are those that rest on the same points."
+        )
         yield Flag("implausible_cardiography", message, Verdict.CAUTION, Remedy.CHECK_PLACEMENT)
+    if Withheld.CHANNELS_DISAGREE in reasons:
+        message = (
+            "dZ/dt and the impedance show the same pulse at different sizes or times. Check "
+            "their units and the sampling rate: Z0 or the rates may be wrong too."
+        )
+        yield Flag("channels_disagree", message, Verdict.CAUTION, Remedy.CALL_UNIT)
+    if Withheld.CLIPPED in reasons:
+        message = "The pulse is cut off at the end of the device's range. Lower its gain."
+        yield Flag("clipped_pulse", message, Verdict.CAUTION, Remedy.CALL_UNIT)

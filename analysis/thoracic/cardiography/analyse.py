@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.thoracic.cardiography.cycles import AFTER, BEFORE, RATE_HZ, Cycles, find_cycles
+from analysis.thoracic.cardiography.checks import Agreement, agreement, is_clipped
+from analysis.thoracic.cardiography.cycles import (
+    AFTER,
+    BEFORE,
+    RATE_HZ,
+    Cycles,
+    find_cycles,
+    slope_of,
+)
 from analysis.thoracic.cardiography.points import b_points, x_points
 from analysis.thoracic.cardiography.types import (
     Cardiography,
@@ -15,19 +23,36 @@ from analysis.thoracic.cardiography.types import (
     Figures,
     Withheld,
 )
-from analysis.thoracic.cardiography.volumes import baseline_ohm, delta_z_ohm, kubicek_ml, sramek_ml
-from analysis.thoracic.heartbeats.stretches import Piece, band_pass, pieces, windows
+from analysis.thoracic.cardiography.volumes import (
+    baseline_ohm,
+    blocks_holding,
+    delta_z_ohm,
+    kubicek_ml,
+    sramek_ml,
+)
+from analysis.thoracic.heartbeats.stretches import Piece, pieces, windows
 from analysis.thoracic.heartbeats.types import Heartbeats
 from analysis.thoracic.signal import Signal
 
 LOWEST_RATE_HZ = 50.0
-_DERIVATIVE_HZ = 25.0
 _TIMES_S = np.arange(-BEFORE, AFTER + 1) / RATE_HZ
 _PLAUSIBLE: dict[str, tuple[float, float]] = {
     "pep_ms": (30, 250),
     "lvet_ms": (120, 480),
     "stroke": (10, 250),
     "cardiac": (1, 30),
+}
+_TIMINGS = ("pep_ms", "lvet_ms")
+_SIZES = (
+    "dzdt_max_ohm_s",
+    *("stroke_volume_kubicek_ml", "stroke_volume_sramek_ml"),
+    *("cardiac_output_kubicek_l_min", "cardiac_output_sramek_l_min"),
+)
+_PER_BEAT = {
+    "pep_ms": "pep_ms",
+    "lvet_ms": "lvet_ms",
+    "stroke_volume_kubicek_ml": "kubicek_ml",
+    "stroke_volume_sramek_ml": "sramek_ml",
 }
 
 
@@ -39,6 +64,7 @@ def analyse_cardiography(
     height_cm: float | None = None,
     electrode_distance_cm: float | None = None,
     breathes: bool = True,
+    breaths_s: Floats | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Cardiography:
     """B, C and X of each beat, and the figures that follow from them.
@@ -46,6 +72,7 @@ def analyse_cardiography(
     Without a usable `dzdt` it is derived from the impedance, if that is a chest's in ohms. Without
     usable heartbeats the waves are found by their own shape, and there is no pre-ejection period.
     A loose lead has an impedance too, so Z0 needs a sign of life: a pulse, or that it `breathes`.
+    It is taken only where there is that pulse, or one of `breaths_s`.
     """
     in_ohms = impedance is not None and impedance.unit == "ohm"
     z0_s, z0_ohm = baseline_ohm(impedance) if impedance and in_ohms else np.empty((2, 0))
@@ -64,8 +91,21 @@ def analyse_cardiography(
     table = np.concatenate([np.empty((7, 0)), *(beats for beats, _ in minutes)], axis=1)
     own_r_s, b_s, c_s, x_s, dzdt_max, periods_s, inverted = table
 
+    ensembles = tuple(ensemble for _, ensemble in minutes)
+    agreed = Agreement(np.full(len(c_s), derived))
+    if impedance and in_ohms and minutes and not derived:
+        agreed = agreement(impedance, ensembles, own_r_s if heartbeats else c_s)
+    pulse_s = c_s[agreed.pulsing]
+    # A channel that holds only the level relies on dZ/dt to show that the pads were on.
+    for life_s in (pulse_s if breaths_s is None else np.r_[pulse_s, breaths_s], c_s):
+        if (alive := blocks_holding(z0_s, life_s)).any():
+            z0_s, z0_ohm = z0_s[alive], z0_ohm[alive]
+            break
+    else:
+        if minutes or breaths_s is not None or not breathes:
+            no_z0 = no_z0 or Withheld.NO_BASELINE
+
     no_beats = None if minutes else Withheld.NO_EJECTIONS
-    no_z0 = no_z0 or (None if breathes or minutes else Withheld.NO_BASELINE)
     no_slope = no_beats or (
         None if derived or (dzdt and dzdt.unit == "ohm/s") else Withheld.UNKNOWN_UNIT
     )
@@ -81,14 +121,15 @@ def analyse_cardiography(
     )
     period_s = _median(periods_s)
     per_min = (heartbeats.beats_per_min if heartbeats else None) or 60 / period_s
-    pulse_ohm = None
-    if impedance and in_ohms and minutes:
-        pulse_ohm = delta_z_ohm(impedance, c_s, period_s)
+    pulse_ohm = delta_z_ohm(impedance, pulse_s, period_s) if impedance and len(pulse_s) else None
+    no_pulse = no_z0 or no_beats or (None if pulse_ohm else Withheld.NO_PULSE)
+    doubts = _doubts(impedance, None if derived else dzdt, c_s, agreed)
     kubicek, sramek = _median(ejections.kubicek_ml), _median(ejections.sramek_ml)
     figures, withheld = _figures(
+        doubts,
         z0_ohm=(_median(z0_ohm), no_z0),
         thoracic_fluid_per_kohm=(1000 / _median(z0_ohm), no_z0),
-        delta_z_ohm=(pulse_ohm or np.nan, no_z0 or no_beats),
+        delta_z_ohm=(pulse_ohm or np.nan, no_pulse),
         dzdt_max_ohm_s=(_median(dzdt_max), no_slope),
         pep_ms=(_median(ejections.pep_ms), no_beats or (None if heartbeats else Withheld.NO_ECG)),
         lvet_ms=(_median(ejections.lvet_ms), no_beats),
@@ -97,11 +138,7 @@ def analyse_cardiography(
         cardiac_output_kubicek_l_min=(kubicek * per_min / 1000, no_kubicek),
         cardiac_output_sramek_l_min=(sramek * per_min / 1000, no_sramek),
     )
-    if figures.stroke_volume_kubicek_ml is None:
-        ejections = replace(ejections, kubicek_ml=unknown)
-    if figures.stroke_volume_sramek_ml is None:
-        ejections = replace(ejections, sramek_ml=unknown)
-    ensembles = tuple(ensemble for _, ensemble in minutes)
+    ejections = replace(ejections, **{_PER_BEAT[n]: unknown for n in withheld if n in _PER_BEAT})
     return Cardiography(
         figures=figures,
         withheld=withheld,
@@ -119,9 +156,7 @@ def _minutes(
     signal: Signal, r_s: Floats | None, derive: bool, progress: Callable[[float], None] | None
 ) -> Iterator[tuple[Floats, Ensemble]]:
     for piece in pieces(signal, RATE_HZ) if signal.rate_hz >= LOWEST_RATE_HZ else ():
-        if derive:  # Ejection lowers the impedance.
-            smooth = band_pass(piece.samples, piece.rate_hz, 0.1, _DERIVATIVE_HZ)
-            piece = replace(piece, samples=-np.gradient(smooth) * piece.rate_hz)
+        piece = slope_of(piece) if derive else piece
         for cycles in find_cycles(piece, r_s, may_invert=not derive):
             yield _measure(piece, cycles)
         if progress:
@@ -154,17 +189,46 @@ def _median(values: Floats) -> float:
     return float(np.median(values)) if len(values) else np.nan
 
 
-def _figures(**found: tuple[float, Withheld | None]) -> tuple[Figures, dict[str, Withheld]]:
+def _doubts(
+    impedance: Signal | None, dzdt: Signal | None, c_s: Floats, agreed: Agreement
+) -> dict[str, Withheld]:
+    """The figures that a fault of a channel makes wrong. `dzdt` is None where it was derived."""
+    doubts: dict[str, Withheld] = {}
+    cut_pulse = impedance is not None and is_clipped(impedance, c_s[agreed.pulsing], 0.2)
+    if agreed.scales_differ and dzdt and dzdt.unit == "ohm/s" and not cut_pulse:
+        doubts |= dict.fromkeys(("delta_z_ohm", *_SIZES), Withheld.CHANNELS_DISAGREE)
+    if agreed.delayed:
+        doubts["pep_ms"] = Withheld.CHANNELS_DISAGREE
+    if cut_pulse:
+        doubts["delta_z_ohm"] = Withheld.CLIPPED
+    if is_clipped(dzdt, c_s, 0.06) if dzdt else cut_pulse:
+        doubts |= dict.fromkeys((*_TIMINGS, *_SIZES), Withheld.CLIPPED)
+    return doubts
+
+
+def _figures(
+    doubts: dict[str, Withheld], **found: tuple[float, Withheld | None]
+) -> tuple[Figures, dict[str, Withheld]]:
     """Each figure comes with the reason, if there is one already, for not giving it."""
     values: dict[str, float] = {}
     withheld: dict[str, Withheld] = {}
     for name, (value, reason) in found.items():
         low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(name.partition("_")[0], (0, np.inf))
-        stroke = name.replace("cardiac_output", "stroke_volume").replace("l_min", "ml")
-        if reason := reason or withheld.get(stroke):
+        if reason:
             withheld[name] = reason
         elif low < value < high:
             values[name] = value
         else:
             withheld[name] = Withheld.IMPLAUSIBLE
+    # An impossible figure condemns those made of the same points. One that is merely unknown,
+    # as the pre-ejection period is where Q has no clear onset, does not.
+    wrong = {
+        n
+        for n, (value, reason) in found.items()
+        if n in withheld and not reason and np.isfinite(value)
+    }
+    condemned = (*_TIMINGS, *_SIZES) if wrong & {*_TIMINGS} else _SIZES if wrong & {*_SIZES} else ()
+    for name, doubt in (doubts | dict.fromkeys(condemned, Withheld.IMPLAUSIBLE)).items():
+        if values.pop(name, None) is not None:
+            withheld[name] = doubt
     return Figures(**values), withheld

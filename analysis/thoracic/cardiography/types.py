@@ -18,6 +18,9 @@ class Withheld(StrEnum):
     NO_HEIGHT = "no_height"
     NO_DISTANCE = "no_electrode_distance"
     IMPLAUSIBLE = "implausible"
+    CLIPPED = "clipped"
+    CHANNELS_DISAGREE = "channels_disagree"
+    NO_PULSE = "no_pulse"
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Bools, Floats
 from analysis.thoracic.heartbeats.stretches import band_pass, live_mask, pieces, windows
 from analysis.thoracic.signal import Signal
 
@@ -10,6 +10,7 @@ _BLOOD_OHM_CM = 135.0
 # A monitor's breathing channel may be in ohms, but with the baseline filtered out.
 _Z0_RANGE_OHM = (5.0, 200.0)
 _WIDEST_SWING = 0.3
+_BLOCK_S = 10.0
 _DELTA_Z_HZ = (0.9, 7.0)
 
 
@@ -28,7 +29,7 @@ def baseline_ohm(impedance: Signal) -> tuple[Floats, Floats]:
 
     Empty unless those are most of the blocks that hold a signal.
     """
-    size = max(2, min(len(impedance.samples), round(10 * impedance.rate_hz)))
+    size = max(2, min(len(impedance.samples), round(_BLOCK_S * impedance.rate_hz)))
     live, levels, blocks = live_mask(impedance), [], 0
     for start in range(0, len(live) - size + 1, size):
         block = impedance.samples[start : start + size][live[start : start + size]]
@@ -43,6 +44,12 @@ def baseline_ohm(impedance: Signal) -> tuple[Floats, Floats]:
                 levels.append(((start + size / 2) / impedance.rate_hz, level))
     times_s, levels_ohm = np.array(levels if 2 * len(levels) > blocks else []).reshape(-1, 2).T
     return times_s, levels_ohm
+
+
+def blocks_holding(middles_s: Floats, events_s: Floats) -> Bools:
+    """Which of `baseline_ohm`'s blocks hold one of the events."""
+    edges = np.searchsorted(np.sort(events_s), middles_s + _BLOCK_S * np.array([[-0.5], [0.5]]))
+    return edges[1] > edges[0]
 
 
 def delta_z_ohm(impedance: Signal, c_s: Floats, period_s: float) -> float | None:

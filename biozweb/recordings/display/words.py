@@ -11,6 +11,7 @@ ARTEFACTS = {
     "too_short": _("Too short to judge"),
 }
 UNREADABLE_ECG = _("Unreadable")
+UNUSED_DZDT = _("No ejections measured")
 
 DOUBTS = {
     "no-signal": _("No signal"),
@@ -22,6 +23,7 @@ DOUBTS = {
     "pulse-on-breathing-harmonic": _("The pulse falls on a harmonic of breathing"),
     "rival-rate": _("Another rate fits too"),
     "outside-range": _("Outside the expected range"),
+    "pulse-or-fast-breathing": _("A slow pulse or fast breathing: they look alike"),
 }
 
 WITHHELD = {
@@ -33,6 +35,9 @@ WITHHELD = {
     "no_height": _("Needs the height"),
     "no_electrode_distance": _("Needs the electrode distance"),
     "implausible": _("Not plausible"),
+    "clipped": _("The signal is clipped"),
+    "channels_disagree": _("dZ/dt and the impedance disagree"),
+    "no_pulse": _("The impedance shows no pulse"),
 }
 
 UNITS = {"ohm": "Ω", "ohm/s": "Ω/s"}

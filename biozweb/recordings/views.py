@@ -40,8 +40,8 @@ def viewer(request: UserRequest, recording_id: UUID) -> HttpResponse:
         "length": words.clock(recording.duration_s),
         "roles": [(label, recording.channel(role)) for role, label in ROLES.items()],
         "doubts": [f for f in session_flags if f.remedy in ("check-person", "check-time")],
-        "versions": recording.results.select_related("separation")
-        .defer("packed_arrays", "details")
+        "versions": recording.results.select_related("separation", "breathing_model")
+        .defer("packed_arrays", "details", "breathing_model__arrays")
         .order_by("-id"),
     }
     return render(request, "recordings/viewer.html", context | (tables(result) if result else {}))

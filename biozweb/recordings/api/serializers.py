@@ -75,7 +75,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
     separation = SeparationSerializer(source="shown_result.separation", allow_null=True)
     engine_version = serializers.CharField(source="shown_result.engine_version", allow_null=True)
     breathing_model = serializers.IntegerField(
-        source="shown_result.breathing_model_id",
+        source="shown_result.own_detector",
         allow_null=True,
         help_text="The unit's own artefact detector; null for the shipped one.",
     )

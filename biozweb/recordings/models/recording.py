@@ -37,7 +37,8 @@ class RecordingQuerySet(ScopedQuerySet["Recording"]):
         )
 
     def with_figures(self) -> Self:
-        return self.select_related("result__separation").defer("result__packed_arrays")
+        related = self.select_related("result__separation", "result__breathing_model")
+        return related.defer("result__packed_arrays", "result__breathing_model__arrays")
 
 
 class Recording(models.Model):

@@ -64,6 +64,12 @@ class RecordingResult(models.Model):
         """Worst first."""
         return [flag_from_json(stored) for stored in self.stored_flags]
 
+    @property
+    def own_detector(self) -> int | None:
+        """The number of the unit's own model. A return to the shipped one has a row, but none."""
+        model = self.breathing_model
+        return model.pk if model and not model.summary.get("shipped") else None
+
     @cached_property
     def arrays(self) -> dict[str, Floats]:
         with np.load(io.BytesIO(self.packed_arrays)) as stored:

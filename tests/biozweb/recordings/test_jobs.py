@@ -10,6 +10,7 @@ from biozweb.celery import app
 from biozweb.measurements import intake
 from biozweb.measurements import jobs as session_jobs
 from biozweb.recordings import engine, jobs, separating
+from biozweb.recordings.api.serializers import RecordingSerializer
 from biozweb.recordings.models import BreathingModel, Recording
 from biozweb.review.records import save_record
 from tests.biozweb.recordings.kit import chest_csv, ecg_csv, send
@@ -162,6 +163,14 @@ def test_reanalyse_takes_up_a_new_detector_once_and_keeps_the_old_result(cast, n
         call_command("reanalyse", stdout=io.StringIO())
     assert [result.breathing_model for result in recording.results.all()] == [None, model]
     assert (state(recording), state(untouched)) == (("done", 2, "done"), ("done", 1, "done"))
+
+
+@pytest.mark.parametrize("shipped", [True, False])
+def test_only_the_units_own_detector_is_numbered(cast, no_separation, shipped):
+    summary = {"shipped": True} if shipped else {"minutes": 40}
+    model = BreathingModel.objects.create(arrays=shipped_model().to_bytes(), summary=summary)
+    recording = send(cast.patient, chest_csv(["z_ohm"]))
+    assert RecordingSerializer(recording).data["breathing_model"] == (None if shipped else model.pk)
 
 
 def test_a_detector_of_another_version_gives_way_to_the_shipped_one(cast, no_separation):

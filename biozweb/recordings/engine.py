@@ -20,7 +20,8 @@ from analysis.thoracic.signal import Signal
 from biozweb.recordings.models import ROLES, BreathingModel, Recording, RecordingResult
 from biozweb.recordings.signals import read_span
 
-ENGINE_VERSION = "1.0"
+ENGINE_VERSION = "1.1"
+_LONGEST_BEAT_S = 4.0
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +53,7 @@ def analyse(recording: Recording, progress: Progress) -> RecordingResult:
     parts = [
         _breathing(found.breathing) if found.breathing else None,
         _heartbeats(heartbeats) if heartbeats else None,
-        _cardiography(cardiography) if cardiography else None,
+        _cardiography(cardiography, dzdt) if cardiography else None,
         _load(ecg) if ecg and heartbeats and heartbeats.usable else None,
     ]
     details: dict[str, Any] = {}
@@ -140,7 +141,7 @@ def _heartbeats(beats: Heartbeats) -> _Part:
     }
 
 
-def _cardiography(found: Cardiography) -> _Part:
+def _cardiography(found: Cardiography, dzdt: Signal | None) -> _Part:
     details = {
         "figures": asdict(found.figures),
         "withheld": dict(found.withheld),
@@ -148,6 +149,10 @@ def _cardiography(found: Cardiography) -> _Part:
         "derived": found.derived,
     }
     points = {name: getattr(found.ejections, name) for name in ("b_s", "c_s", "x_s")}
+    if dzdt:
+        edges_s = np.r_[0, () if found.derived else found.ejections.c_s, dzdt.duration_s]
+        between_s = np.column_stack([edges_s[:-1], edges_s[1:]])
+        points["dzdt_unused_s"] = between_s[np.diff(edges_s) > _LONGEST_BEAT_S]
     return {"cardiography": details}, points
 
 

@@ -42,6 +42,11 @@ class Span:
 def rows(recording: Recording, span: Span) -> list[Row]:
     result = recording.shown_result
     arrays = result.arrays if result else {}
+    if result and result.details.get("cardiography", {}).get("derived"):
+        # Those points were found in the impedance, and would vouch for a channel that failed.
+        arrays = {
+            name: array for name, array in arrays.items() if name not in ("b_s", "c_s", "x_s")
+        }
     found = [
         _channel_row(recording, role, channel, arrays, span)
         for role in ROLES
@@ -102,6 +107,9 @@ def _shaded(role: str, arrays: Mapping[str, Floats], span: Span) -> list[list[An
     elif role == "ecg" and "ecg_unusable_s" in arrays:
         spans_s = arrays["ecg_unusable_s"]
         labels = [words.UNREADABLE_ECG] * len(spans_s)
+    elif role == "dzdt" and "dzdt_unused_s" in arrays:
+        spans_s = arrays["dzdt_unused_s"]
+        labels = [words.UNUSED_DZDT] * len(spans_s)
     else:
         return []
     seen = np.flatnonzero(span.meets(spans_s))

@@ -64,6 +64,7 @@ def _artefacts(result: RecordingResult) -> list[dict[str, Any]]:
     found: list[tuple[Any, ...]]
     found = [(*s, _("Impedance"), words.ARTEFACTS.get(code, code)) for s, code in breathing]
     found += [(*s, _("ECG"), words.UNREADABLE_ECG) for s in arrays.get("ecg_unusable_s", ())]
+    found += [(*s, _("dZ/dt"), words.UNUSED_DZDT) for s in arrays.get("dzdt_unused_s", ())]
     return [
         {
             "range": f"{start_s:.1f} {end_s:.1f}",

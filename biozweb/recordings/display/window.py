@@ -59,10 +59,7 @@ def _lines(window: Window) -> list[str]:
         return [f"{times}: {words.DOUBTS['no-signal']}"]
     pulse = _rate(window.pulse_per_min, window.pulse_sd, window.doubt)
     if window.rival_pulse_per_min is not None:
-        pulse += " " + _("(%(percent)s %% for %(rate)s)") % {
-            "percent": figure(100 * (window.rival_probability or 0), 0),
-            "rate": figure(window.rival_pulse_per_min, 0),
-        }
+        pulse += " " + _rival(window.rival_pulse_per_min, window.rival_probability)
     breathing = _rate(window.respiration_per_min, window.respiration_sd, window.respiration_doubt)
     fit = _("%(times)s: misfit %(misfit)s; harmonics: %(slow)s of breathing, %(fast)s of pulse.")
     values = {
@@ -76,6 +73,15 @@ def _lines(window: Window) -> list[str]:
         _("Breathing: %(rate)s") % {"rate": breathing},
         fit % values,
     ]
+
+
+def _rival(per_min: float, probability: float | None) -> str:
+    """Evidence cannot weigh every rival, and that is not the same as ruling it out."""
+    rate = figure(per_min, 0)
+    if probability is None:
+        return _("(perhaps %(rate)s)") % {"rate": rate}
+    percent = figure(100 * probability, 0)
+    return _("(%(percent)s %% for %(rate)s)") % {"percent": percent, "rate": rate}
 
 
 def _rate(per_min: float | None, sd: float | None, doubt: str | None) -> str:

@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.simulate import pichler
 from biozweb.review.course import whole_course
 from biozweb.review.display.panels import panels
 from tests.biozweb.recordings.kit import chest, chest_csv, ecg_csv, send, table
@@ -53,6 +54,22 @@ def test_an_artefact_is_shaded_with_its_reason(cast, clinician):
     minute, (start_s, end_s, reason) = rows(clinician, recording)["impedance"]["shaded"]
     assert minute == [0, 60, ""]
     assert (reason, [start_s, end_s]) == ("Flat line", pytest.approx([20, 40], abs=2))
+
+
+def test_a_dzdt_that_failed_is_shaded_and_bears_no_marks(cast, clinician):
+    noise = np.random.default_rng(0).normal(size=len(chest(12).ecg.samples))
+    recording = send(cast.patient, table({"z_ohm": chest(12).impedance.samples, "dzdt": noise}))
+    shown = rows(clinician, recording)["dzdt"]
+    assert recording.result.details["cardiography"]["derived"]
+    assert (shown["marks"], shown["shaded"]) == ([], [[0, 12, "No ejections measured"]])
+
+
+def test_a_rival_pulse_that_evidence_cannot_weigh_is_given_no_percentage(cast, clinician):
+    slow = pichler.chest(np.random.default_rng(1), pulse_per_min=35).signal
+    columns = {"time_s": np.arange(len(slow.samples)) / slow.rate_hz, "z_ohm": slow.samples}
+    recording = send(cast.patient, table(columns, timed=False))
+    pulse = clinician.get(url("window", recording)).json()["lines"][0]
+    assert pulse == "Pulse: no rate. Outside the expected range. (perhaps 35)"
 
 
 def test_the_load_is_marked_as_research_with_its_error(cast, clinician):

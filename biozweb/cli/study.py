@@ -27,6 +27,8 @@ def main(args: list[str]) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         study = _try(options) if options.model else _train(options)
+        if options.model:
+            print("Note: these people count as held out only if the model never trained on them.")
         print(*map(plain, report(study)), sep="\n")
         if options.out:
             _save(study.model, options.out)

@@ -52,7 +52,9 @@ def test_a_folder_gives_a_model_and_its_error_on_held_out_people(study, tmp_path
     assert any(name.startswith("SC_") for name in model.features)
     assert model.error.rate < 0.2
     assert f"held-out people: {100 * model.error.rate:.1f} % (95 % interval" in out
-    assert "held-out people: 0.0 %" in study(None, "--model", "model.npz")[1]
+    tried = study(None, "--model", "model.npz")[1]
+    assert "held-out people: 0.0 %" in tried
+    assert "only if the model never trained on them" in tried
 
 
 def test_the_shipped_model_can_be_tried_on_new_people(study):

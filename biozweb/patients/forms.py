@@ -1,5 +1,4 @@
 import re
-import unicodedata
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +14,7 @@ from biozweb.accounts.forms import EMAIL_HELP
 from biozweb.accounts.models import Role, User
 from biozweb.patients import limits
 from biozweb.patients.models import CareTeam, Patient
+from biozweb.patients.names import folded
 from biozweb.patients.questions import ask
 from biozweb.web.forms import DateInput, NumberField
 from biozweb.web.tags import figure
@@ -159,12 +159,6 @@ def _has_namesake(name: str, born: date | None) -> bool:
 def _words(name: str) -> list[str]:
     """Without case, accents, punctuation or order."""
     return sorted(re.findall(r"\w+", folded(name)))
-
-
-def folded(text: str) -> str:
-    """Without case or accents."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 class ClinicalEnrolmentForm(EnrolmentForm, RecordForm):

@@ -1,22 +1,15 @@
 """What a living person's figures can be. Outside these, a value is a slip of the finger."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext as _
 
 from analysis.subject import HEIGHT_RANGE_CM, WEIGHT_RANGE_KG
+from devices.models.stock import within
 
-
-def _between(low: float, high: float) -> list[Any]:
-    return [MinValueValidator(low), MaxValueValidator(high)]
-
-
-HEIGHT_CM = _between(*HEIGHT_RANGE_CM)
-WEIGHT_KG = _between(*WEIGHT_RANGE_KG)
-SYSTOLIC_MMHG = _between(40, 300)
-DIASTOLIC_MMHG = _between(20, 200)
+HEIGHT_CM = within(*HEIGHT_RANGE_CM)
+WEIGHT_KG = within(*WEIGHT_RANGE_KG)
+SYSTOLIC_MMHG = within(40, 300)
+DIASTOLIC_MMHG = within(20, 200)
 # Drinks, rinse-back and the scale part the two by less. A peritoneal fill may be weighed too.
 _VOLUME_GAP_L, _PERITONEAL_VOLUME_GAP_L = 1.5, 3.0
 

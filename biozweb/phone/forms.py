@@ -7,13 +7,14 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from analysis.subject import WEIGHT_RANGE_KG, Timing
+from analysis.subject import WEIGHT_RANGE_KG
 from biozweb.measurements.intake import Sitting
 from biozweb.measurements.models import Session
 from biozweb.patients import limits
 from biozweb.patients.models import Modality, Patient, WeightUnit
 from biozweb.patients.weights import from_kg, to_kg
 from biozweb.phone import sittings
+from biozweb.web.choices import TIMINGS
 from biozweb.web.forms import FilesField, NumberField, WallClockField
 from biozweb.web.tags import figure
 
@@ -21,12 +22,6 @@ _FAR_KG = 5.0  # A weekend's gain or one treatment's loss passes without a quest
 _SAME_KG = 0.1
 _CLOCK_SLACK = timedelta(minutes=5)
 _TYPED_UNIT = re.compile(r"\s*(kg|lb)s?\.?\s*$", re.IGNORECASE)
-
-TIMINGS = [
-    (Timing.BEFORE.value, _("Before dialysis")),
-    (Timing.AFTER.value, _("After dialysis")),
-    (Timing.BETWEEN.value, _("Between treatments")),
-]
 
 
 def weight_text(weight_kg: float, unit: str) -> str:

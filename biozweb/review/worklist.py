@@ -13,7 +13,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from biozweb.patients.models import Patient
-from biozweb.patients.views.search import named as named
+from biozweb.patients.names import named as named
 from biozweb.review.alerts.wording import reason
 from biozweb.review.display.sparkline import Sparkline, sparkline
 from biozweb.review.models import Alert, Cause, Review, State, Summary

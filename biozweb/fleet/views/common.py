@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
+from biozweb.web.overtaking import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page
 from devices.models import Garment, Unit
 

@@ -9,8 +9,8 @@ from biozweb.accounts.access import UserRequest, for_roles
 from biozweb.accounts.models import Clinic, Role, User
 from biozweb.fleet.activity import waiting_without_unit
 from biozweb.fleet.attention import Entry, survey
-from biozweb.patients.forms import folded
 from biozweb.patients.models import CareTeam, Patient
+from biozweb.patients.names import folded
 from devices.models import Garment, State, Unit
 
 

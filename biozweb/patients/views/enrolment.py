@@ -26,8 +26,8 @@ from biozweb.patients.forms import (
 )
 from biozweb.patients.lookup import open_patient, roster
 from biozweb.patients.models import CareTeam, Patient
-from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
-from biozweb.patients.views.search import named
+from biozweb.patients.names import named
+from biozweb.web.overtaking import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page, posted
 from biozweb.web.paging import page_of
 

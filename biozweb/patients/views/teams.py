@@ -14,7 +14,7 @@ from biozweb.accounts.models import Role
 from biozweb.accounts.notices import notify
 from biozweb.patients.forms import CareTeamForm
 from biozweb.patients.models import CareTeam
-from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
+from biozweb.web.overtaking import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page, posted
 
 

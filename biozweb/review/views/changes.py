@@ -19,11 +19,11 @@ from biozweb.patients.forms import RecordForm
 from biozweb.patients.lookup import open_patient
 from biozweb.patients.models import Patient, Treatment
 from biozweb.patients.treatments import TreatmentForm
-from biozweb.patients.views.editors import opened_as, refusal_if_overtaken
 from biozweb.review import forms, records
 from biozweb.review.models import Note, Summary
 from biozweb.review.refresh import refresh_patient
 from biozweb.review.thresholds import own_setting, set_thresholds
+from biozweb.web.overtaking import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page, posted
 from biozweb.web.tags import figure, moment
 

@@ -1,8 +1,9 @@
 """Finding patients by name."""
 
+import unicodedata
+
 from django.db.models import QuerySet
 
-from biozweb.patients.forms import folded
 from biozweb.patients.models import Patient
 
 
@@ -15,3 +16,9 @@ def named(patients: QuerySet[Patient], search: str) -> QuerySet[Patient]:
         return patients
     names = [(pk, folded(name)) for pk, name in patients.values_list("pk", "user__name")]
     return patients.filter(pk__in=[pk for pk, name in names if all(w in name for w in words)])
+
+
+def folded(text: str) -> str:
+    """Without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -28,7 +28,9 @@ def window_at(recording: Recording, time_s: float) -> dict[str, Any]:
     assert signal is not None
     if parts := components(signal, replace(window, start_s=0, end_s=signal.duration_s)):
         titles = {"total": _("Signal and fit"), "trend": _("Trend")}
-        titles |= {"breathing": _("Breathing"), "pulse": _("Pulse")}
+        # A rhythm that the model lacks would be drawn as a certain flat line, like an arrest.
+        titles |= {"breathing": _("Breathing")} if window.respiration_harmonics else {}
+        titles |= {"pulse": _("Pulse")} if window.pulse_harmonics else {}
         bands = {title: getattr(parts, name) for name, title in titles.items()}
         shown |= {
             "unit": words.UNITS.get(signal.unit, signal.unit) or _("unit unknown"),

@@ -72,6 +72,12 @@ def test_a_rival_pulse_that_evidence_cannot_weigh_is_given_no_percentage(cast, c
     assert pulse == "Pulse: no rate. Outside the expected range. (perhaps 35)"
 
 
+def test_a_rhythm_that_was_not_seen_is_not_drawn_as_a_flat_line(cast, clinician):
+    noise = 30 + 0.1 * np.random.default_rng(0).normal(size=1250)
+    window = clinician.get(url("window", send(cast.patient, table({"z_ohm": noise})))).json()
+    assert [curve[0] for curve in window["curves"]] == ["Signal and fit", "Trend"]
+
+
 def test_the_load_is_marked_as_research_with_its_error(cast, clinician):
     page = clinician.get(url("viewer", send(cast.patient, ecg_csv(duration_s=130)))).text
     assert all(words in page for words in ("Research", "% interval", "raises no alert"))

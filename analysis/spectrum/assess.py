@@ -17,7 +17,7 @@ from analysis.spectrum.sweep import Sweep
 from analysis.spectrum.types import FitMethod, SweepAssessment
 from analysis.subject import Subject
 
-ENGINE_VERSION = "1.0"
+ENGINE_VERSION = "1.1"
 
 # Enough points to spread NumPy's overhead, few enough to keep memory flat.
 _POINTS_PER_CHUNK = 51_200

@@ -18,7 +18,9 @@ _VARIATION = (0.16, 0.055, 0.06, 0.018)
 _UNLIKE_SDS = 4.0
 _OTHER_SITE_RATIO = 1.45
 _BASELINE_READINGS = 9
-_DOUBTS = frozenset({"unlike-patient", "other-site"})
+_DOUBTS = frozenset(
+    {"unlike-patient", "other-site", "stray-file", "file-sex-differs", "file-height-differs"}
+)
 _POUNDS_PER_KG = 2.2046
 
 
@@ -65,21 +67,34 @@ def identity_flags(
         yield Flag("unlike-patient", message, Verdict.CAUTION, Remedy.CHECK_PERSON)
 
 
+def believed_weights(history: Sequence[PastReading]) -> list[PastReading]:
+    """The latest five readings with a weight that was not doubted."""
+    return [r for r in history[-60:] if r.weight_kg and "weight-jump" not in r.flag_codes][-5:]
+
+
 def weight_flags(
-    weight_kg: float | None, measured_at: datetime | None, history: Sequence[PastReading]
+    weight_kg: float | None,
+    measured_at: datetime | None,
+    history: Sequence[PastReading],
+    target_kg: float | None = None,
 ) -> Iterator[Flag]:
+    """Until a weight has been believed, the target stands in for the earlier ones."""
     past = [reading for reading in history[-60:] if reading.weight_kg]
-    trusted = [reading for reading in past if "weight-jump" not in reading.flag_codes][-5:]
-    if not weight_kg or not trusted:
+    trusted = believed_weights(history)
+    if weight_kg and trusted:
+        weights, known_as = [reading.weight_kg or 0.0 for reading in trusted], "was last"
+        # A long interval's gain, or one treatment's loss, must pass.
+        allowed = max(5.5, 0.07 * weights[-1]) + 0.1 * _days_since(trusted[-1], measured_at)
+    elif weight_kg and target_kg:
+        # So must the overload that a new patient may well have.
+        weights, known_as, allowed = [target_kg], "the target", max(8.0, 0.12 * target_kg)
+    else:
         return
-    weights = [reading.weight_kg or 0.0 for reading in trusted]
-    # A long interval's gain, or one treatment's loss, must pass.
-    allowed = max(5.5, 0.07 * weights[-1]) + 0.1 * _days_since(trusted[-1], measured_at)
     if min(abs(weight_kg - weight) for weight in weights) <= allowed:
         return
     if _has_lasted(past, lambda reading: abs((reading.weight_kg or 0) - weight_kg) < allowed):
         return
-    message = f"The weight is {weight_kg:.1f} kg, and was last {weights[-1]:.1f} kg."
+    message = f"The weight is {weight_kg:.1f} kg, and {known_as} {weights[-1]:.1f} kg."
     if abs(weight_kg / _POUNDS_PER_KG - weights[-1]) <= allowed:
         message += " It may have been typed in pounds."
     yield Flag("weight-jump", message, Verdict.CAUTION, Remedy.CHECK_WEIGHT)

@@ -26,6 +26,7 @@ def assess_session(
     measured_at: datetime | None = None,
     timing: Timing = Timing.BETWEEN,
     history: Sequence[PastReading] = (),
+    target_weight_kg: float | None = None,
 ) -> SessionAssessment:
     """Combine the successive uploads of one sitting. `history` is oldest first.
 
@@ -66,7 +67,7 @@ def assess_session(
     is_used = tuple(index in used for index in range(len(sweeps)))
     if cole is None:
         return SessionAssessment(Verdict.REPEAT, worst_first(flags), None, None, is_used)
-    flags += weight_flags(subject.weight_kg, measured_at, history)
+    flags += weight_flags(subject.weight_kg, measured_at, history, target_weight_kg)
     if len(used) < len(sweeps):
         message = f"Left out {len(sweeps) - len(used)} of {len(sweeps)} sweeps for better ones."
         flags.append(Flag("sweeps-left-out", message))

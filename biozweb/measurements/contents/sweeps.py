@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from datetime import timedelta
 from itertools import groupby
 from typing import Any
 from uuid import UUID
@@ -10,6 +11,7 @@ from uuid import UUID
 from analysis.calibration.errors import CalibrationError
 from analysis.flags import Flag, Remedy, Verdict
 from analysis.spectrum.assess import assess_sweeps
+from analysis.spectrum.history import believed_weights
 from analysis.spectrum.session import assess_session
 from analysis.spectrum.types import SessionAssessment, SweepAssessment
 from analysis.subject import Site, Timing
@@ -19,6 +21,7 @@ from biozweb.measurements.history import History
 from biozweb.measurements.models import Result, Session, Spectrum
 from biozweb.measurements.record_flags import withholding_flag
 
+_TARGET_SET_LATE = timedelta(days=14)
 _NO_WEIGHT = Flag(
     "no-weight",
     "No weight came with it, so there are no volumes and overload cannot be checked.",
@@ -94,14 +97,22 @@ class Sweeps(Content):
             [self._assessed[spectrum.pk] for spectrum in group]
             for _, group in groupby(spectra, key=lambda spectrum: attempt_of[spectrum.upload_id])
         ]
+        history = self._history.before(case.session)
         return assess_session(
             attempts,
             case.subject,
             case.method,
             measured_at=case.session.measured_at,
             timing=Timing(case.session.timing),
-            history=self._history.before(case.session),
+            history=history,
+            target_weight_kg=None if believed_weights(history) else _target_kg(case.session),
         )
+
+
+def _target_kg(session: Session) -> float | None:
+    """As it was at that time, so that old files are not held to today's."""
+    targets = session.patient.targets.filter(set_at__lte=session.measured_at + _TARGET_SET_LATE)
+    return targets.values_list("weight_kg", flat=True).last()
 
 
 def _of_a_person(sweep: SweepAssessment) -> SweepAssessment:

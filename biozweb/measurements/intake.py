@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
@@ -22,12 +23,17 @@ from biozweb.measurements.files import (
     store_file,
 )
 from biozweb.measurements.models import Session, Spectrum, Upload
+from biozweb.measurements.models.result import suspicions
+from biozweb.measurements.record_flags import SITTING_SPAN
 from biozweb.measurements.recorder import ChannelChoice, recorder
+from biozweb.patients import changes, limits
 from biozweb.patients.changes import lock_patient
 from biozweb.patients.models import Patient
 from devices.formats.limits import UPLOAD_LIMITS
 from devices.formats.recording import signal_file_names
 from devices.formats.types import CountsFile, RecordingFile, SpectrumFile
+
+_JUDGED_BY_ONE = 60  # A reading is in the history of this many later ones.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +104,8 @@ def receive(
             session, attempt = _open(patient, sitting, contents, by, _only_recordings(new)), 1
         else:
             session = _join(session, sitting, _only_recordings(new))
+            if not sitting.measured_at and timezone.now() - session.created_at > SITTING_SPAN:
+                sitting = replace(sitting, measured_at=timezone.now())  # So that it is flagged.
             attempt = session.uploads.aggregate(last=Max("attempt"))["last"] + 1
         for digest in new:
             upload = Upload(
@@ -120,17 +128,40 @@ def receive(
 
 
 @transaction.atomic
-def correct(session: Session, sitting: Sitting) -> Session:
-    """Mends a mistyped weight, time or site, and analyses again. Earlier results are kept."""
+def correct(session: Session, sitting: Sitting, *, whole_pressure: bool = False) -> Session:
+    """Mends a mistyped weight, time or site, and analyses again. Earlier results are kept.
+
+    With `whole_pressure`, a blood pressure left out is removed. Raises UploadRefused.
+    """
     lock_patient(session.patient_id)
     session.refresh_from_db()
+    was_at = session.measured_at
+    if whole_pressure:
+        session.systolic_mmhg = session.diastolic_mmhg = None
     _apply(session, sitting)
     if sitting.measured_at:
         session.set_time(sitting.measured_at)
         equipment.tie(session)
     session.save()
     jobs.request_analysis(session)
+    _judge_again_after(session, min(was_at, session.measured_at))
     return session
+
+
+@transaction.atomic
+def withdraw(session: Session, by: User, reason: str) -> None:
+    changes.withdraw(session, session.patient_id, by, reason)
+    _judge_again_after(session, session.measured_at)
+
+
+def _judge_again_after(changed: Session, since: datetime) -> None:
+    """Later readings may have been doubted only for differing from this one."""
+    later = Session.objects.filter(patient=changed.patient_id, measured_at__gt=since).usable()
+    next_ones = later.exclude(pk=changed.pk).values_list("pk", "result__stored_flags")[
+        :_JUDGED_BY_ONE
+    ]
+    if doubted := [pk for pk, flags in next_ones if suspicions(flags)]:
+        jobs.request_analyses(Session.objects.filter(pk__in=doubted))
 
 
 def _new_contents(
@@ -188,6 +219,11 @@ def _join(session: Session, sitting: Sitting, recording_only: bool) -> Session:
 def _apply(session: Session, sitting: Sitting) -> None:
     for name, value in _given(sitting):
         setattr(session, name, value)
+    if sitting.systolic_mmhg or sitting.diastolic_mmhg:  # One of them may be an earlier one.
+        try:
+            limits.check_blood_pressure(session.systolic_mmhg, session.diastolic_mmhg)
+        except ValidationError as error:
+            raise UploadRefused(error.messages[0]) from error
 
 
 def _given(sitting: Sitting) -> Iterator[tuple[str, object]]:

@@ -14,6 +14,7 @@ _ADULT_YEARS = 18
 _HEIGHT_GAP_CM = 5.0
 _WEIGHT_GAP_KG = 5.0
 _CLOCK_GAP = timedelta(hours=3)
+SITTING_SPAN = timedelta(hours=3)
 
 
 def withholding_flag(session: Session) -> Flag | None:
@@ -58,7 +59,7 @@ def _session_flags(session: Session, uploads: Sequence[Upload]) -> Iterator[Flag
         )
         yield Flag("clock-doubtful", message, Verdict.CAUTION, Remedy.CHECK_TIME)
     times = [upload.measured_at for upload in uploads]
-    if max(times) - min(times) > _CLOCK_GAP:
+    if max(times) - min(times) > SITTING_SPAN:
         message = "Its files were measured hours apart, so they may not be of one sitting."
         yield Flag("files-far-apart", message, Verdict.CAUTION)
     if session.rested is False and not session.recording_only:

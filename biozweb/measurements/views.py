@@ -25,8 +25,8 @@ from biozweb.measurements.plots import sweep_plot
 from biozweb.measurements.recorder import recorder
 from biozweb.measurements.remedies import ACTIONS
 from biozweb.measurements.throttle import count_upload
-from biozweb.patients import changes
 from biozweb.patients.lookup import open_patient
+from biozweb.web.overtaking import opened_as, refusal_if_overtaken
 from biozweb.web.pages import form_page, posted
 from devices.findings import ring
 
@@ -93,8 +93,10 @@ def correct(request: UserRequest, session_id: UUID) -> HttpResponse:
     initial = {name: getattr(session, name) for name in SittingForm.base_fields}
     form = SittingForm(posted(request), initial=initial)
     form.fields["weight_kg"].required = session.weight_kg is not None  # A device may send none.
+    if refusal := refusal_if_overtaken(request, form):
+        return refusal
     if form.is_valid():
-        intake.correct(session, form.sitting())
+        intake.correct(session, form.sitting(), whole_pressure=True)
         return redirect("measurements:session", session.pk)
     return form_page(
         request,
@@ -102,6 +104,7 @@ def correct(request: UserRequest, session_id: UUID) -> HttpResponse:
         title=_("Correct this session"),
         lead=_("It will be analysed again. The present result is kept in its history."),
         submit=_("Save and analyse again"),
+        opened_as=opened_as(form),
         back=reverse("measurements:session", args=[session.pk]),
     )
 
@@ -118,7 +121,7 @@ def withdraw(request: UserRequest, session_id: UUID) -> HttpResponse:
     session = open_session(request, session_id)
     form = WithdrawalForm(posted(request))
     if form.is_valid():
-        changes.withdraw(session, session.patient_id, request.user, form.cleaned_data["reason"])
+        intake.withdraw(session, request.user, form.cleaned_data["reason"])
         return redirect("measurements:session", session.pk)
     return form_page(
         request,

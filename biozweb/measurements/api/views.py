@@ -20,7 +20,6 @@ from biozweb.measurements.files import UploadRefused, incoming
 from biozweb.measurements.models import Session, Status
 from biozweb.measurements.recorder import ChannelChoice, recorder
 from biozweb.measurements.throttle import count_upload
-from biozweb.patients.changes import withdraw
 from biozweb.patients.models import Patient
 from biozweb.web.api_fields import ErrorSerializer, WithdrawalSerializer
 from biozweb.web.choices import VERDICTS
@@ -133,7 +132,11 @@ class SessionViewSet(
         """Mend what was typed, and analyse again. Earlier results are kept."""
         session = self.get_object()
         sitting = _sitting(_valid(serializers.SittingSerializer, request), session.patient)
-        return Response(self.get_serializer(intake.correct(session, sitting)).data)
+        try:
+            intake.correct(session, sitting)
+        except UploadRefused as refusal:
+            return Response({"detail": str(refusal)}, refusal.status)
+        return Response(self.get_serializer(session).data)
 
     @extend_schema(request=None)
     @action(["post"], detail=True, roles=(Role.PATIENT, Role.CLINICIAN))
@@ -150,7 +153,7 @@ class SessionViewSet(
         """Mark it entered-in-error. It is kept, and leaves the trend."""
         session = self.get_object()
         reason = _valid(WithdrawalSerializer, request)["reason"]
-        withdraw(session, session.patient_id, caller(request), reason)
+        intake.withdraw(session, caller(request), reason)
         return Response(self.get_serializer(session).data)
 
 

@@ -14,7 +14,6 @@ from biozweb.accounts.models import Role
 from biozweb.measurements import intake, jobs
 from biozweb.measurements.lookup import open_session
 from biozweb.measurements.models import Session, Status
-from biozweb.patients import changes
 from biozweb.phone import chart, levels, sittings
 from biozweb.phone.advice import advice_for
 from biozweb.phone.forms import TimeForm, WeightForm, WithdrawalForm, weight_text
@@ -101,7 +100,7 @@ def withdraw(request: UserRequest, session_id: UUID) -> HttpResponse:
     session = open_session(request, session_id)
     form = WithdrawalForm(posted(request))
     if form.is_valid():
-        changes.withdraw(session, session.patient_id, request.user, form.cleaned_data["reason"])
+        intake.withdraw(session, request.user, form.cleaned_data["reason"])
         return redirect(_answer_url(session))
     return form_page(
         request,

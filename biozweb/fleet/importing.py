@@ -14,6 +14,7 @@ from biozweb.accounts.models import User
 from biozweb.fleet import loans
 from biozweb.fleet.forms import GarmentForm, UnitForm
 from biozweb.measurements.files import translated
+from biozweb.patients.changes import lock_patients
 from biozweb.patients.models import Patient
 from biozweb.web.times import parse_time, to_instant
 from devices.formats.errors import FormatError, excerpt
@@ -30,6 +31,8 @@ def import_stock(content: bytes, by: User) -> int:
     rows = list(_rows(content))
     if not rows:
         raise ValidationError(_("The file has no lines below its header."))
+    named = {dict(zip(names, cells, strict=False)).get("patient") for _line, names, cells in rows}
+    lock_patients([patient.pk for name in named if name for patient in _called(name)])
     faults: list[str] = []
     first_line: dict[tuple[str, str], int] = {}
     for line, names, cells in rows:
@@ -116,15 +119,18 @@ def _complaints(form: BaseForm) -> Iterator[str]:
         yield from (f"{label}{error}" for error in errors)
 
 
+def _called(name: str) -> list[Patient]:
+    patients = Patient.objects.filter(user__is_active=True)
+    by_username = list(patients.filter(user__username__iexact=name))
+    return by_username or list(patients.filter(user__name__iexact=name))
+
+
 def _lend(item: Unit | Garment, row: dict[str, str], by: User) -> None:
     if not row["patient"] and not row["lent_at"]:
         return
     if not row["patient"] or not row["lent_at"]:
         raise ValidationError(_("A loan needs both patient and lent_at."))
-    patients = Patient.objects.filter(user__is_active=True)
-    found = list(patients.filter(user__username__iexact=row["patient"])) or list(
-        patients.filter(user__name__iexact=row["patient"])
-    )
+    found = _called(row["patient"])
     if len(found) != 1:
         message = (
             _("Several patients are called “%(name)s”. Give the username instead.")

@@ -42,9 +42,12 @@ def request_analysis(session: Session) -> None:
     session.refresh_from_db()
 
 
+@transaction.atomic
 def request_analyses(sessions: QuerySet[Session]) -> None:
     """Makes them pending. Any analysis of them that is under way will be thrown away."""
     ids = list(sessions.order_by("measured_at").values_list("pk", flat=True))
+    if len(ids) > 1:
+        _lock(ids)
     Session.objects.filter(pk__in=ids).update(
         status=Status.PENDING,
         revision=F("revision") + 1,
@@ -136,6 +139,12 @@ def _claim_backlog(beside: Sequence[str | UUID]) -> list[UUID]:
     return ids
 
 
+def _lock(ids: Sequence[UUID]) -> dict[UUID, int]:
+    """Their revisions. Always in one order, so that two batches cannot deadlock."""
+    sessions = Session.objects.filter(pk__in=ids).select_for_update(no_key=True)
+    return dict(sessions.order_by("pk").values_list("pk", "revision"))
+
+
 def _unchanged(session: Session) -> QuerySet[Session]:
     return Session.objects.filter(pk=session.pk, revision=session.revision)
 
@@ -143,10 +152,7 @@ def _unchanged(session: Session) -> QuerySet[Session]:
 @transaction.atomic
 def _store(results: Sequence[Result | pipeline.Unfinished]) -> None:
     announce_changes({result.session.patient_id for result in results})
-    sessions = Session.objects.filter(pk__in=[result.session.pk for result in results])
-    revisions = dict(
-        sessions.select_for_update(no_key=True).order_by("pk").values_list("pk", "revision")
-    )
+    revisions = _lock([result.session.pk for result in results])
     current = [each for each in results if revisions.get(each.session.pk) == each.session.revision]
     released = {"revision": F("revision") + 1, "claimed_at": None}
     for each in current:

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import F, Q
 
 from biozweb.accounts.models import User
-from biozweb.patients.changes import announce_change
+from biozweb.patients.changes import announce_change, lock_patients
 from biozweb.patients.models import Patient
 from biozweb.review.models import ThresholdSetting
 
@@ -53,5 +53,6 @@ def set_thresholds(patient: Patient | None, values: dict[str, float], by: User) 
     if patient:
         announce_change(patient.pk)
     else:
+        lock_patients(Patient.objects.values_list("pk", flat=True))
         Patient.objects.update(revision=F("revision") + 1)  # The schedule takes them up in turn.
     ThresholdSetting.objects.create(patient=patient, values=values, set_by=by)

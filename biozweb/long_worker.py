@@ -69,8 +69,14 @@ def _start() -> subprocess.Popen[str]:
 
 def _hand_over(process: subprocess.Popen[str], task: _Task) -> list[_Task]:
     assert process.stdout is not None
-    print(json.dumps(task), file=process.stdin, flush=True)
-    return list(json.loads(process.stdout.readline()))
+    watchdog = threading.Timer(app.conf.task_time_limit, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+    try:
+        print(json.dumps(task), file=process.stdin, flush=True)
+        return list(json.loads(process.stdout.readline()))
+    finally:
+        watchdog.cancel()
 
 
 def _stop(process: subprocess.Popen[str] | None) -> None:

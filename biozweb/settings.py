@@ -223,7 +223,8 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A worker takes both queues unless `--queues` names one. Recordings never hold up a sweep then.
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "long")}
 CELERY_TASK_ROUTES = {"recordings.analyse": {"queue": "long"}}
-CELERY_TASK_TIME_LIMIT = 1800  # A task that hangs is killed, and counts as a try.
+# A task that hangs is killed, and counts as a try. The embedded thread for short ones cannot be.
+CELERY_TASK_TIME_LIMIT = 1800
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_DB_REUSE_MAX = 1000  # Tasks. Unset, Celery connects to the database anew for each.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # A busy worker must not hoard what an idle one could take.

@@ -6,6 +6,7 @@ those migrations, so a restore migrates to that point, loads, and then migrates 
 """
 
 import json
+import os
 import tempfile
 import zlib
 from base64 import b64decode, b64encode
@@ -55,6 +56,8 @@ def write_backup(path: Path) -> int:
             manifest = {"format": FORMAT, "made_at": timezone.now(), "migrations": applied}
             archive.writestr("manifest.json", _encode(manifest | {"tables": tables}))
             archive.writestr("secret-key", settings.SECRET_KEY)
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
         draft.rename(path)
     return sum(table["rows"] for table in tables.values())
 
@@ -121,9 +124,14 @@ def _tables(executor: MigrationExecutor, applied: list[tuple[str, str]]) -> list
     ]
 
 
+def _rows_at_once(table: Table) -> int:
+    """A row that holds a whole file may be 100 MB."""
+    return 1 if any(f.name == "content" for f in table._meta.concrete_fields) else _ROWS_AT_ONCE
+
+
 def _dump(table: Table, archive: ZipFile) -> dict[str, Any]:
     columns = [field.attname for field in table._meta.concrete_fields]
-    rows = table._base_manager.order_by().values_list(*columns).iterator(_ROWS_AT_ONCE)
+    rows = table._base_manager.order_by().values_list(*columns).iterator(_rows_at_once(table))
     count = 0
     with archive.open(f"{table._meta.db_table}.jsonl", "w", force_zip64=True) as file:
         for row in rows:
@@ -142,7 +150,7 @@ def _load(table: Table, archive: ZipFile, described: dict[str, Any]) -> int:
     insert = f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({marks})"
     with archive.open(f"{table._meta.db_table}.jsonl") as file, connection.cursor() as cursor:
         rows: Iterable[list[Any]] = (list(map(_decode, fields, json.loads(line))) for line in file)
-        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        while batch := list(islice(rows, _rows_at_once(table))):
             cursor.executemany(insert, batch)
     if (count := table._base_manager.count()) != described["rows"]:
         raise BadZipFile(table._meta.db_table)

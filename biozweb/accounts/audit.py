@@ -19,6 +19,7 @@ _SAME_READ_S = 60
 class _Trail:
     patient_ids: set[UUID] = field(default_factory=set)
     details: list[str] = field(default_factory=list)
+    refused: bool = False
 
 
 _trail: ContextVar[_Trail | None] = ContextVar("audit_trail", default=None)
@@ -34,6 +35,13 @@ def describe(detail: str) -> None:
     """Adds to the request's entry. Name no patient: the entry outlives their erasure."""
     if trail := _trail.get():
         trail.details.append(detail)
+
+
+def note_refusal(detail: str) -> None:
+    """For a refusal that the response's status does not show, such as a form's wrong password."""
+    describe(detail)
+    if trail := _trail.get():
+        trail.refused = True
 
 
 def record_command(name: str, detail: str = "") -> None:
@@ -72,7 +80,7 @@ def _kind(
         return None if response.status_code == 302 else AuditKind.REFUSED
     if actor is None:
         return None
-    if response.status_code in (403, 404, 409) or _shows_refused_form(response):
+    if trail.refused or response.status_code in (403, 404, 409) or _shows_refused_form(response):
         return AuditKind.REFUSED
     if response.status_code >= 400:
         return None

@@ -3,8 +3,10 @@
 from django.db import connection, transaction
 
 from biozweb.accounts.models import AuditEvent, AuditKind, User
+from biozweb.measurements.models import TimeSeries
 from biozweb.patients.changes import lock_patient
 from biozweb.patients.models import Patient
+from devices.models import ElectrodeTest
 
 
 def erase(patient: Patient, by: User, reference: str) -> None:
@@ -19,6 +21,8 @@ def erase(patient: Patient, by: User, reference: str) -> None:
             detail=reference,
         )
         user = patient.user
+        series = TimeSeries.objects.filter(upload__patient=patient)
+        ElectrodeTest.objects.filter(series_id__in=series.values("pk")).delete()  # No cascade.
         Patient.objects.filter(pk=patient.pk).delete()
         user.delete()
         transaction.on_commit(_empty_the_write_ahead_log)

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from biozweb.accounts.audit import note_refusal
 from biozweb.accounts.models import AuditKind, User
 from biozweb.web.forms import DateInput
 
@@ -49,5 +50,6 @@ class ErasureForm(forms.Form):
 
     def clean_password(self) -> str:
         if not self.by.check_password(self.cleaned_data["password"]):
+            note_refusal("Gave a wrong password.")
             raise forms.ValidationError(_("That is not your password."))
         return ""

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from biozweb.accounts.models import AuditEvent, User
 from biozweb.measurements.models import Result, Spectrum, Upload
+from tests.biozweb.fleet import equipment
 from tests.kit import measure, signed_in
 from tests.servers import command
 
@@ -63,3 +64,18 @@ def test_erasing_every_demo_patient_leaves_no_trace_in_the_files(demo_template, 
     command("shell", "--data-dir", tmp_path, "-c", script)
     left = b"".join(file.read_bytes() for file in tmp_path.glob("biozweb.sqlite3*"))
     assert not [trace for trace in traces if trace in left]
+
+
+def test_erasure_takes_the_electrode_findings_of_their_sessions(cast, ask):
+    garment = equipment.make_garment()
+    equipment.lend(cast, garment)
+    measure(cast.patient, equipment.frames_file())
+    assert garment.electrode_tests.count() == 1
+    ask()
+    assert garment.electrode_tests.count() == 0
+
+
+def test_a_wrong_password_for_an_erasure_is_logged(cast, ask):
+    assert ask(password="another").status_code == 400
+    event = AuditEvent.objects.get(action="POST operations:erase")
+    assert (event.kind, event.patient_id) == ("refused", cast.patient.pk)

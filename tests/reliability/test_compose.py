@@ -44,6 +44,13 @@ def test_no_secret_has_a_default():
     assert all(operator == ":?" or not default for _, operator, default in uses)
 
 
+def test_each_setting_of_the_manual_reaches_the_application():
+    documented = set(re.findall(r"^\| `([A-Z_]+)`", (ROOT / "docs/operators.md").read_text(), re.M))
+    kept_in_the_volume = {"BIOZWEB_DATA_DIR", "BIOZWEB_SECRET_KEY"}
+    assert len(documented) > 10
+    assert documented - kept_in_the_volume <= set(SERVICES["web"]["environment"])
+
+
 def test_the_application_waits_for_the_one_migration():
     waits = {SERVICES[name]["depends_on"]["migrate"]["condition"] for name in OURS}
     assert waits == {"service_completed_successfully"}
@@ -80,7 +87,7 @@ def test_the_very_same_commands_run_a_unit_behind_tls(tmp_path):
     skip_unless(shutil.which("caddy"), "needs Caddy")
     port, tls_port = free_port(), free_port()
     with own_postgres() as postgres, own_redis() as redis, ExitStack() as stack:
-        env = dict.fromkeys(SERVICES["web"]["environment"], "") | {
+        env = dict(re.findall(r"\$\{(\w+):-([^}]*)\}", TEXT)) | {
             "BIOZWEB_URL": f"https://localhost:{tls_port}",
             "BIOZWEB_TRUSTED_PROXY": SERVICES["web"]["environment"]["BIOZWEB_TRUSTED_PROXY"],
             "DATABASE_URL": postgres.url(),

@@ -57,6 +57,7 @@ class Measurement(NamedTuple):
     adipose_tissue_kg: float | None
     resistance_50khz_ohm: float | None
     reactance_50khz_ohm: float | None
+    method: str = ""
 
     @property
     def caution(self) -> bool:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from biozweb.patients import limits
 from biozweb.patients.models import Patient
 from biozweb.review.alerts.lifecycle import LONGEST_SNOOZE_DAYS
+from biozweb.review.models.alert import VERSION_PATTERN
 from biozweb.review.thresholds import Thresholds, thresholds_for
 from biozweb.web.forms import NumberField
 from biozweb.web.tags import figure
@@ -104,6 +105,7 @@ class RequestForm(forms.Form):
 
 class HandlingForm(forms.Form):
     comment = forms.CharField(label=_("Comment"), max_length=500, required=False)
+    seen = forms.RegexField(VERSION_PATTERN, required=False, widget=forms.HiddenInput)
 
 
 class SnoozeForm(HandlingForm):

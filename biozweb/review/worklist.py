@@ -1,4 +1,4 @@
-"""Who needs attention, and why. It reads summaries and alerts, never a session."""
+"""Who needs attention, and why. It reads summaries, alerts and which sessions are pending."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,11 +7,12 @@ from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import OuterRef, Prefetch, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
+from biozweb.measurements.models import Session, Status
 from biozweb.patients.models import Patient
 from biozweb.patients.names import named as named
 from biozweb.review.alerts.wording import reason
@@ -85,7 +86,8 @@ class Row:
 
     @property
     def behind(self) -> bool:
-        return self.summary is None or self.summary.revision != self.patient.revision
+        derived = self.summary is not None and self.summary.revision == self.patient.revision
+        return not derived or getattr(self.patient, "has_pending", False)
 
 
 def places(patients: QuerySet[Patient]) -> list[Place]:
@@ -120,7 +122,7 @@ def _group_of(cause: str) -> str:
 
 
 def with_state(patients: QuerySet[Patient]) -> QuerySet[Patient]:
-    """Adds the summary, `standing_alerts`, `reviewed_at` and `reviewed_by`."""
+    """Adds the summary, `standing_alerts`, `reviewed_at`, `reviewed_by` and `has_pending`."""
     last = Review.objects.filter(patient=OuterRef("pk")).order_by("-reviewed_at")[:1]
     standing = Prefetch("alerts", Alert.objects.filter(closed_at=None), "standing_alerts")
     return (
@@ -129,6 +131,7 @@ def with_state(patients: QuerySet[Patient]) -> QuerySet[Patient]:
         .annotate(
             reviewed_at=Subquery(last.values("reviewed_at")),
             reviewed_by=Subquery(last.values("reviewed_by__name")),
+            has_pending=Exists(_pending().filter(patient=OuterRef("pk"))),
         )
     )
 
@@ -149,10 +152,12 @@ def rows(patient_ids: Iterable[UUID]) -> dict[UUID, Row]:
 
 
 def checks_are_late(patients: QuerySet[Patient]) -> bool:
-    """Whether the schedule has stopped, so that a quiet list cannot be trusted."""
+    """Whether the schedule or the worker has stopped, so that a quiet list cannot be trusted."""
     late = timezone.now() - _WORKER_LATE
     never_checked = Q(summary=None, created_at__lt=late)
-    return patients.filter(Q(summary__due_at__lt=late) | never_checked).exists()
+    unanalysed = _pending().filter(requested_at__lt=late, patient__in=patients.values("pk"))
+    overdue = patients.filter(Q(summary__due_at__lt=late) | never_checked)
+    return overdue.exists() or unanalysed.exists()
 
 
 def _ago(time: datetime | None, zone: tzinfo) -> str:
@@ -165,3 +170,8 @@ def _ago(time: datetime | None, zone: tzinfo) -> str:
     if days == 1:
         return gettext("Yesterday")
     return ngettext("%(days)d day ago", "%(days)d days ago", days) % {"days": days}
+
+
+def _pending() -> QuerySet[Session]:
+    """A recording may wait long, and feeds no figure of the list."""
+    return Session.objects.filter(status=Status.PENDING, recording_only=False, withdrawn_at=None)

@@ -18,20 +18,20 @@
     row.ariaBusy = "true";
     status.textContent = "";
     try {
-      const response = await fetch(button.formAction, {
-        method: "POST", body: new FormData(form), headers: { "X-Wants": "row" },
-      });
+      const body = new FormData(form);
+      if (button.name) body.set(button.name, button.value);
+      const response = await fetch(button.formAction, { method: "POST", body, headers: { "X-Wants": "row" } });
       if (response.redirected) return location.reload(); // Signed out meanwhile.
-      if (!response.ok) throw new Error(response.statusText);
+      if (!response.ok && response.status !== 409) throw new Error(response.statusText); // 409: the row says why.
       const fresh = document.createElement("template");
       fresh.innerHTML = await response.text();
       const hadFocus = row.contains(document.activeElement);
       row.replaceChildren(...fresh.content.querySelector("tr").childNodes);
       const buttons = [...row.querySelectorAll("button")];
       const same = buttons.find((each) => each.formAction === button.formAction);
-      if (same) row.classList.add("done");
+      if (same && response.ok) row.classList.add("done");
       if (hadFocus) (same || buttons[0]).focus({ preventScroll: true });
-      status.textContent = form.dataset.saved;
+      if (response.ok) status.textContent = form.dataset.saved;
     } catch {
       row.querySelector(".errorlist")?.remove();
       const message = Object.assign(document.createElement("p"), {

@@ -11,7 +11,7 @@ from analysis.subject import WEIGHT_RANGE_KG
 from biozweb.accounts.models import Role
 from biozweb.measurements.api.channels import ChannelChoiceSerializer
 from biozweb.measurements.api.flags import FlagSerializer
-from biozweb.measurements.models import Session
+from biozweb.measurements.models import Session, Status
 from biozweb.measurements.models.result import suspicions
 from biozweb.measurements.recorder import recorder
 from biozweb.patients import limits
@@ -129,6 +129,9 @@ class TrendPointSerializer(serializers.Serializer[Any]):
     weight_kg = serializers.FloatField(allow_null=True)
     site = serializers.ChoiceField(SITES)
     timing = serializers.ChoiceField(TIMINGS)
+    status = serializers.ChoiceField(
+        Status.choices, help_text="While pending, the figures are of the result being replaced."
+    )
     clock_doubtful = serializers.BooleanField()
     suspect = _Suspect(
         source="result__stored_flags", help_text="It may be another person's, site's or weight's."

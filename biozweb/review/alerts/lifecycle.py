@@ -30,8 +30,16 @@ _WORSE_BY = {
 _FINDING_FIELDS = ("magnitude", "evidence_at", "facts", "urgent", "caution")
 
 
-class AlertClosed(Exception):
+class NotHandled(Exception):
+    """Its text tells the clinician why."""
+
+
+class AlertClosed(NotHandled):
     """It was resolved or cleared before this request reached it."""
+
+
+class AlertWorsened(NotHandled):
+    """It got worse between being shown and being handled."""
 
 
 def reconcile(
@@ -59,24 +67,27 @@ def reconcile(
     return list(standing.values())
 
 
-def acknowledge(alert: Alert, by: User, comment: str = "") -> None:
-    """It stays on the patient's page, and asks for attention again only if it gets worse."""
-    _handle(alert, State.ACKNOWLEDGED, by, comment)
+def acknowledge(alert: Alert, by: User, comment: str = "", *, seen: str = "") -> None:
+    """It stays on the patient's page, and asks for attention again only if it gets worse.
+
+    `seen`, here and below, is the `Alert.version` that was shown. Empty means the present one.
+    """
+    _handle(alert, State.ACKNOWLEDGED, by, comment, seen)
 
 
-def snooze(alert: Alert, by: User, days: int, comment: str = "") -> None:
+def snooze(alert: Alert, by: User, days: int, comment: str = "", *, seen: str = "") -> None:
     """It returns after `days` if it still holds, and sooner if it gets worse."""
-    _handle(alert, State.SNOOZED, by, comment, timezone.now() + timedelta(days=days))
+    _handle(alert, State.SNOOZED, by, comment, seen, timezone.now() + timedelta(days=days))
 
 
-def resolve(alert: Alert, by: User, comment: str = "") -> None:
+def resolve(alert: Alert, by: User, comment: str = "", *, seen: str = "") -> None:
     """It is closed. Only newer or worse evidence raises another."""
-    _handle(alert, State.RESOLVED, by, comment)
+    _handle(alert, State.RESOLVED, by, comment, seen)
 
 
 @transaction.atomic
 def _handle(
-    alert: Alert, state: State, by: User, comment: str, until: datetime | None = None
+    alert: Alert, state: State, by: User, comment: str, seen: str, until: datetime | None = None
 ) -> None:
     lock_patient(alert.patient_id)
     alert.refresh_from_db()
@@ -84,6 +95,7 @@ def _handle(
         return  # A double click.
     if alert.closed_at:
         raise AlertClosed(_("That alert was already closed."))
+    seen_magnitude = _magnitude_seen(alert, seen)
     now = timezone.now()
     _record(
         alert,
@@ -94,11 +106,25 @@ def _handle(
         state=state,
         snoozed_until=until,
         closed_at=now if state == State.RESOLVED else None,
-        seen_magnitude=alert.magnitude,
+        seen_magnitude=seen_magnitude,
         seen_urgent=alert.urgent,
     )
     if until:
         Summary.objects.filter(pk=alert.patient_id, due_at__gt=until).update(due_at=until)
+
+
+def _magnitude_seen(alert: Alert, version: str) -> float:
+    """A page may be hours old. Nobody may put aside a worsening that they were not shown."""
+    if version in ("", alert.version):
+        return alert.magnitude
+    shown, urgent, rising = version.split("_")
+    if (
+        _has_grown(alert.cause, float(shown), alert.magnitude)
+        or (alert.urgent and urgent == "0")
+        or bool(alert.facts.get("rising")) != (rising == "1")
+    ):
+        raise AlertWorsened(_("Not saved: that alert has got worse. Read it again first."))
+    return min(float(shown), alert.magnitude)
 
 
 def _raise(patient: Patient, cause: Cause, finding: Finding, now: datetime) -> Alert | None:
@@ -134,12 +160,15 @@ def _update(alert: Alert, finding: Finding, now: datetime) -> None:
 
 
 def _is_worse(alert: Alert, finding: Finding) -> bool:
-    seen = alert.seen_magnitude or 0.0
     return (
-        finding.magnitude >= seen + _WORSE_BY.get(Cause(alert.cause), max(seen, 1))
+        _has_grown(alert.cause, alert.seen_magnitude or 0.0, finding.magnitude)
         or (finding.urgent and not alert.seen_urgent)
         or finding.facts.get("rising") != alert.facts.get("rising")  # A drift that has turned.
     )
+
+
+def _has_grown(cause: str, seen: float, magnitude: float) -> bool:
+    return magnitude >= seen + _WORSE_BY.get(Cause(cause), max(seen, 1))
 
 
 def _surface(alert: Alert, change: Change, now: datetime, **fields: Any) -> None:

@@ -70,6 +70,6 @@ class AlertViewSet(viewsets.ReadOnlyModelViewSet[Alert]):
         given.is_valid(raise_exception=True)
         try:
             change(alert, caller(self.request), **given.validated_data)
-        except lifecycle.AlertClosed as refusal:
+        except lifecycle.NotHandled as refusal:
             return Response({"detail": str(refusal)}, 409)
         return Response(self.get_serializer(self.get_queryset().get(pk=alert.pk)).data)

@@ -19,6 +19,7 @@ from biozweb.patients.treatments import LOGGED_FIELDS
 from biozweb.review.alerts.lifecycle import LONGEST_SNOOZE_DAYS
 from biozweb.review.alerts.wording import reason
 from biozweb.review.models import Alert, AlertEvent, Note, Review, Summary
+from biozweb.review.models.alert import VERSION_PATTERN
 from biozweb.review.worklist import GROUPS, severity
 from biozweb.web.api_fields import NumberField, TimeField
 
@@ -42,7 +43,7 @@ class AlertSerializer(serializers.ModelSerializer[Alert]):
         model = Alert
         fields = [
             *("id", "patient", "cause", "state", "urgent", "caution", "reason"),
-            *("opened_at", "evidence_at", "snoozed_until", "closed_at"),
+            *("opened_at", "evidence_at", "snoozed_until", "closed_at", "version"),
         ]
 
     def get_reason(self, alert: Alert) -> str:
@@ -66,6 +67,11 @@ class AlertWithEventsSerializer(AlertSerializer):
 
 class HandlingSerializer(serializers.Serializer[Any]):
     comment = serializers.CharField(max_length=500, required=False, allow_blank=True)
+    seen = serializers.RegexField(
+        VERSION_PATTERN,
+        required=False,
+        help_text="The alert's `version` when it was read. If it is worse now, the answer is 409.",
+    )
 
 
 class SnoozeSerializer(HandlingSerializer):

@@ -36,10 +36,15 @@ class Composition:
 
 
 def compositions(course: Course) -> list[Composition]:
-    """Twelve weeks ago, four weeks ago and the latest, where each was measured."""
+    """Twelve weeks ago, four weeks ago and the latest, where each was measured.
+
+    Only by the latest volume method: another gives other litres for the same body.
+    """
     periods, found = _fortnights(course), []
+    method = periods[0][-1].method if periods else None
     for back in _TISSUE_PERIODS_BACK:
-        whole = [m for m in periods.get(back, ()) if None not in (getattr(m, n) for n in _TISSUES)]
+        alike = (m for m in periods.get(back, ()) if m.method == method)
+        whole = [m for m in alike if None not in (getattr(m, n) for n in _TISSUES)]
         if whole:
             medians = (median(getattr(each, name) for each in whole) for name in _TISSUES)
             caution = any(each.caution for each in whole)

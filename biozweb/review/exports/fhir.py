@@ -1,7 +1,8 @@
 """A FHIR R4 Bundle of one patient and their Observations, coded with LOINC and UCUM.
 
 What has no LOINC code that we know of has a local one. Repeats, withdrawn rows, sessions with a
-doubtful clock and inferred treatments are left out. A doubted reading is `preliminary`.
+doubtful clock and inferred treatments are left out. A doubted reading is `preliminary`, and so is
+one that is being analysed again.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import Any
 from uuid import UUID, uuid5
 
 from analysis.flags import Verdict
-from biozweb.measurements.models import Result, Session
+from biozweb.measurements.models import Result, Session, Status
 from biozweb.review.course import Course, Logged, Measurement
 from biozweb.review.cycles import figures_disagree
 from biozweb.review.exports.chest import ChestRow, chest_rows
@@ -101,8 +102,10 @@ def _of_session(
     notes = [f"Verdict: {measurement.verdict}. Timing: {measurement.timing} dialysis."]
     notes += [flag["message"] for flag in measurement.stored_flags]
     notes += ["Far from this patient's trend, and not confirmed."] if set_aside else []
+    replaced = measurement.status == Status.PENDING
+    notes += ["Being analysed again, so this figure may change."] if replaced else []
     doubt = {
-        "status": "preliminary" if measurement.caution or set_aside else "final",
+        "status": "preliminary" if measurement.caution or set_aside or replaced else "final",
         "note": [{"text": text} for text in notes],
     }
     typed = doubt if measurement.suspect_flags else {}

@@ -24,6 +24,7 @@ class Cause(models.TextChoices):
     RECORD = "record", _("Incomplete record")
 
 
+VERSION_PATTERN = r"^-?[0-9]{1,12}\.[0-9]{4}_[01]_[01]$"
 DATA_PROBLEMS = (Cause.SILENCE, Cause.POOR_QUALITY, Cause.DOUBTFUL, Cause.RECORD)
 
 
@@ -81,6 +82,11 @@ class Alert(models.Model):
 
     def __str__(self) -> str:
         return f"Alert {self.pk}"
+
+    @property
+    def version(self) -> str:
+        """What "worse" is judged on. A click sends back the one that was on the screen."""
+        return f"{self.magnitude:.4f}_{self.urgent:d}_{bool(self.facts.get('rising')):d}"
 
 
 class AlertEvent(models.Model):

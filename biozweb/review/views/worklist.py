@@ -104,15 +104,18 @@ def handle_alert(request: UserRequest, alert_id: UUID, action: str) -> HttpRespo
         return form_page(request, form, title=title, lead=lead, submit=_("Save"), back=back)
     try:
         getattr(lifecycle, action)(alert, request.user, **form.cleaned_data)
-    except lifecycle.AlertClosed as refusal:
-        messages.info(request, str(refusal))
+    except lifecycle.NotHandled as refusal:
+        return _back(request, alert.patient_id, str(refusal))
     return _back(request, alert.patient_id)
 
 
-def _back(request: UserRequest, patient_id: UUID) -> HttpResponse:
+def _back(request: UserRequest, patient_id: UUID, refusal: str = "") -> HttpResponse:
     """The fresh row for the list's script; else the page that the click came from, at that row."""
     if request.headers.get("X-Wants") == "row":
-        return render(request, "review/row.html", {"row": worklist.rows([patient_id])[patient_id]})
+        context = {"row": worklist.rows([patient_id])[patient_id], "refusal": refusal}
+        return render(request, "review/row.html", context, status=409 if refusal else 200)
+    if refusal:
+        messages.error(request, refusal)
     came_from = request.POST.get("next", "")
     if came_from.startswith("/") and url_has_allowed_host_and_scheme(came_from, None):
         return redirect(f"{came_from}#patient-{patient_id}")

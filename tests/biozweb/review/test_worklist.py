@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -96,5 +98,8 @@ def test_queries_do_not_grow_with_patients(cast, url):
         with CaptureQueriesContext(connection) as queries:
             assert client.get(url).status_code == 200
         counts.append(len(queries))
-        assert not any("measurements_" in query["sql"] for query in queries)
+        for sql in (query["sql"] for query in queries if "measurements_" in query["sql"]):
+            # Only the few that are pending, which have an index of their own.
+            assert set(re.findall(r"measurements_\w+", sql)) == {"measurements_session"}
+            assert sql.count('FROM "measurements_session"') == sql.count("= 'pending'")
     assert counts[0] == counts[1]

@@ -35,10 +35,11 @@ def _settle(**_: object) -> None:
 
 def queue_on_commit(task_name: str, *args: object) -> None:
     """Tell a worker. Only a hint: the database says what is due, and a schedule looks there."""
-    transaction.on_commit(partial(_publish, task_name, args))
+    transaction.on_commit(partial(publish, task_name, *args))
 
 
-def _publish(task_name: str, args: tuple[object, ...]) -> None:
+def publish(task_name: str, *args: object) -> None:
+    """For what is committed already."""
     try:
         app.signature(task_name, args).apply_async(retry=False)
     except OperationalError:

@@ -241,6 +241,7 @@ CELERY_BEAT_SCHEDULE = {
         "review.send_digests": 900,
     }.items()
 }
+RUSH_HOLD_S = 0.4  # How long a rush of uploads is gathered before the workers are told.
 # Queued with the ids of patients whose data changed. By name, as they sit above the source.
 PATIENT_FOLLOWERS = ["review.refresh_patient"]
 RECORDER = "biozweb.recordings.recorder.Recorder"  # By name for the same reason.

@@ -12,6 +12,7 @@ from biozweb.settings import *  # noqa: F403
 from biozweb.settings import STATIC_ROOT, STORAGES
 
 CELERY_TASK_ALWAYS_EAGER = CELERY_TASK_EAGER_PROPAGATES = True
+RUSH_HOLD_S = 0  # Or a timer's thread would run the task, outside the test's transaction.
 REQUIRE_SECOND_FACTOR = False  # Its own tests turn it on.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 STORAGES["staticfiles"] = {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"}

@@ -4,18 +4,22 @@ The session's row is the truth and a queued message only a hint. A message may b
 twice, and a worker may die at any line: each session still ends with one current result.
 """
 
+import atexit
 import logging
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import partial
 from itertools import islice
 from uuid import UUID
 
+from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
-from biozweb.celery import queue_on_commit
+from biozweb.celery import publish, queue_on_commit
 from biozweb.measurements import pipeline
+from biozweb.measurements.hints import Hints
 from biozweb.measurements.models import Result, Session, Status
 from biozweb.measurements.recorder import recorder
 from biozweb.patients.changes import announce_change, announce_changes, lock_patient
@@ -29,11 +33,17 @@ REQUEUE_AFTER = timedelta(seconds=20)
 _REQUEUE_AT_ONCE = 500
 _SESSIONS_PER_MESSAGE = 25
 _SHORTEST_BACKLOG = 3
+_hints = Hints(
+    partial(publish, "measurements.analyse_sessions"),
+    most=_SESSIONS_PER_MESSAGE,
+    hold_s=settings.RUSH_HOLD_S,
+)
+atexit.register(_hints.flush)
 
 
 def queue_new(session: Session) -> None:
     """A new session is pending already."""
-    queue_on_commit("measurements.analyse_sessions", str(session.pk))
+    transaction.on_commit(partial(_hints.add, str(session.pk)))
 
 
 def request_analysis(session: Session) -> None:
@@ -64,11 +74,9 @@ def request_analyses(sessions: QuerySet[Session]) -> None:
 
 def run(session_ids: Sequence[str | UUID]) -> None:
     """Analyses those that are pending and that no other worker holds, and any backlog with them."""
-    claimed = [pk for pk in session_ids if _claim(pk)]
-    if not claimed:
+    if not (claimed := _claim(session_ids)):
         return
     try:
-        claimed += _claim_backlog(claimed)
         sessions = list(Session.objects.filter(pk__in=claimed).select_related("patient"))
         for session in analyse_and_store(sessions):
             _fail(session)
@@ -119,23 +127,21 @@ def _unclaimed() -> QuerySet[Session]:
     return Session.objects.filter(lapsed, status=Status.PENDING, awaits_recording=False)
 
 
-def _claim(session_id: str | UUID) -> bool:
-    free = _unclaimed().filter(pk=session_id, tries__lt=MAX_TRIES)
-    return bool(free.update(claimed_at=timezone.now(), tries=F("tries") + 1))
-
-
 @transaction.atomic
-def _claim_backlog(beside: Sequence[str | UUID]) -> list[UUID]:
-    """A batch costs far less a session. Their own messages will find nothing left to do.
+def _claim(session_ids: Sequence[str | UUID]) -> list[UUID]:
+    """Those that are free, and any backlog: a batch costs far less a session.
 
-    Only first tries go together, so a session that kills its worker does so alone from then on.
+    Only first tries are joined, so a session that kills its worker does so alone from then on.
     """
-    untried = _unclaimed().filter(tries=0).order_by("queued_at")
-    untried = untried.select_for_update(no_key=True, skip_locked=True)
-    ids = list(untried.values_list("pk", flat=True)[: max(_SESSIONS_PER_MESSAGE - len(beside), 0)])
-    if len(ids) < _SHORTEST_BACKLOG or Session.objects.filter(pk__in=beside, tries__gt=1).exists():
-        return []
-    Session.objects.filter(pk__in=ids).update(claimed_at=timezone.now(), tries=1)
+    free = _unclaimed().filter(pk__in=session_ids, tries__lt=MAX_TRIES)
+    tries = dict(free.select_for_update(no_key=True).order_by("pk").values_list("pk", "tries"))
+    ids, room = list(tries), _SESSIONS_PER_MESSAGE - len(tries)
+    if ids and room >= _SHORTEST_BACKLOG and not any(tries.values()):
+        untried = _unclaimed().filter(tries=0).exclude(pk__in=ids).order_by("queued_at")
+        untried = untried.select_for_update(no_key=True, skip_locked=True)
+        backlog = list(untried.values_list("pk", flat=True)[:room])
+        ids += backlog if len(backlog) >= _SHORTEST_BACKLOG else []
+    Session.objects.filter(pk__in=ids).update(claimed_at=timezone.now(), tries=F("tries") + 1)
     return ids
 
 

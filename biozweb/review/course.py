@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -240,6 +240,8 @@ def _unused(rows: Sequence[Any], since: datetime) -> list[Unused]:
 
 
 def _reading(measurement: Measurement) -> engine.Reading:
+    flagged = bool(measurement.stored_flags)
+    other_device = flagged and measurement.has_flag("other-device")
     return engine.Reading(
         measured_at=measurement.measured_at,
         r0_ohm=measurement.r0_ohm,
@@ -250,9 +252,14 @@ def _reading(measurement: Measurement) -> engine.Reading:
         lean_tissue_kg=measurement.lean_tissue_kg,
         timing=_TIMINGS[measurement.timing],
         site=_SITES[measurement.site],
-        device="other" if measurement.has_flag("other-device") else str(measurement.unit_id or ""),
-        suspect=bool(measurement.suspect_flags),
+        device="other" if other_device else _device_key(measurement.unit_id),
+        suspect=flagged and bool(measurement.suspect_flags),
     )
+
+
+@lru_cache(maxsize=256)
+def _device_key(unit_id: UUID | None) -> str:
+    return str(unit_id or "")
 
 
 def _treatment(logged: Logged) -> engine.Treatment:

@@ -91,9 +91,11 @@ def _first_data_row(rows: list[Row], numeric: tuple[int, ...]) -> int:
     start = first
     # A row or two of numbers above the header, such as a height and a weight, are not the data.
     for index in range(first + 1, min(first + 8, len(rows) - 1)):
-        above = [row.cells for row in rows[:index]]
-        short = sum(tally(row)[0] == len(numeric) for row in rows[first:index]) < 3
-        if short and is_header(rows[index]) and rows[index].cells not in above:
+        if (
+            is_header(rows[index])
+            and sum(tally(row)[0] == len(numeric) for row in rows[first:index]) < 3
+            and rows[index].cells not in [row.cells for row in rows[:index]]
+        ):
             start = next((i for i in full if i > index), first)
             break
     # Rows with gaps or a slip in them are data too.

@@ -83,6 +83,13 @@ class Alert(models.Model):
     def __str__(self) -> str:
         return f"Alert {self.pk}"
 
+    # Django's own translate every choice on each call, which was half of the worklist's time.
+    def get_cause_display(self) -> str:
+        return str(Cause(self.cause).label)
+
+    def get_state_display(self) -> str:
+        return str(State(self.state).label)
+
     @property
     def version(self) -> str:
         """What "worse" is judged on. A click sends back the one that was on the screen."""

@@ -29,6 +29,11 @@ def resident_mb(pid: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def peak_mb(pid: int) -> float:
+    after_name = Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2]
+    return int(after_name.split()[0]) * 1024 / 1e6
+
+
 def cpu_seconds(pid: int) -> float:
     """Of the process and its children, living or ended."""
     ticks = 0

@@ -39,7 +39,8 @@ def run(listener: socket.socket, *, demo: bool, quiet: bool) -> None:
     from biozweb.wsgi import application  # WhiteNoise lists the static files on import.
 
     garbage.settle()
-    server = waitress.create_server(application, sockets=[listener], **_server_options())
+    frugal = garbage.giving_back(application)
+    server = waitress.create_server(frugal, sockets=[listener], **_server_options())
     if not quiet:
         print(*greeting, sep="\n", flush=True)
     server.run()

@@ -5,16 +5,17 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import UUID
 
 from django.db.models import Count, F
 
 from benchmarks.servers import Server, running, serving, wait_for
-from benchmarks.timings import cpu_seconds, family, resident_mb, seconds_taken, spread
+from benchmarks.timings import cpu_seconds, family, peak_mb, resident_mb, seconds_taken, spread
 from benchmarks.unit.people import People, Sitting
 from biozweb.celery import app
+from biozweb.measurements import jobs
 from biozweb.measurements.models import Session, Status
 from biozweb.patients.models import Patient
 from biozweb.recordings.models import Recording, Stage
@@ -80,15 +81,13 @@ def measure(folder: Path, env: dict[str, str], postgres_pid: int) -> None:
             _upload_to_result(unit, "idle")
             memory.append(_memory_mb(unit, worker_pid))
             _beside_a_night(unit)
-            after_night_mb = resident_mb(server.process.pid)
+            nights_mb = _memory_through_nights(unit)
         for name, sizes in zip(
             ("Web process", "Largest worker process"), zip(*memory, strict=True), strict=True
         ):
-            report(
-                f"{name}: warm, after the burst, at the end",
-                ", ".join(f"{mb:.0f}" for mb in sizes) + " MB",
-            )
-        report("Web process, after taking in the night", f"{after_night_mb:.0f} MB")
+            report(f"{name}: warm, after the burst, at the end", _megabytes(sizes))
+        report("Web process, after each of four more nights", _megabytes(nights_mb))
+        report("  Its brief peak", _megabytes([peak_mb(server.process.pid)]))
         _second_worker(unit)
 
 
@@ -97,6 +96,7 @@ def _pages(unit: Unit) -> None:
     for figure, paths in {
         "Worklist": ["/worklist/"] * _PAGES,
         "Patient's page with its data": patients,
+        "The chart of the whole record": [f"{path}chart/" for path in patients],
         "Peer: /healthz": ["/healthz"] * _PAGES,
     }.items():
         unit.people.open_page(unit.server, paths[-1])
@@ -146,6 +146,18 @@ def _beside_a_night(unit: Unit) -> None:
     _wait_until_analysed()
 
 
+def _memory_through_nights(unit: Unit) -> list[float]:
+    """As many as the server has threads. No worker takes them."""
+    night, sizes = unit.people.night().content, []
+    for sitting in unit.people.sittings(4):
+        session_id = UUID(replace(sitting, content=night).send(unit.server))
+        sizes.append(resident_mb(unit.server.process.pid))
+        Recording.objects.filter(session=session_id).update(status=Stage.FAILED)
+        jobs.request_analyses(Session.objects.filter(pk=session_id))
+    _wait_until_analysed()
+    return sizes
+
+
 def _second_worker(unit: Unit) -> None:
     with unit.worker("first", concurrency=1):
         one, uploads = _backlog(unit, ["first"])
@@ -186,6 +198,10 @@ def _tally(ids: Sequence[str]) -> str:
 
 def _memory_mb(unit: Unit, worker_pid: int) -> tuple[float, float]:
     return resident_mb(unit.server.process.pid), max(map(resident_mb, family(worker_pid)))
+
+
+def _megabytes(sizes: Sequence[float]) -> str:
+    return ", ".join(f"{mb:.0f}" for mb in sizes) + " MB"
 
 
 def _node(name: str) -> str:

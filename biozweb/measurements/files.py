@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from biozweb.measurements.models import Spectrum, TimeSeries, Upload
 from biozweb.measurements.models.upload import COMPLEX, REAL
+from biozweb.web.postgres import binary_parameters
 from devices.formats.detect import read_measurements
 from devices.formats.errors import FormatError, LimitError, UnknownFormatError
 from devices.formats.limits import UPLOAD_LIMITS, Limits
@@ -140,7 +141,8 @@ def store_file(upload: Upload, file: IncomingFile, contents: Contents) -> None:
     """A recording's channels are the recorder's to store."""
     upload.name, upload.content, upload.size_bytes = file.name, file.content, len(file.content)
     upload.facts = [_facts_json(content.facts) for content in contents]
-    upload.save(force_insert=True)
+    with binary_parameters():
+        upload.save(force_insert=True)
     spectra = []
     for content in contents:
         if isinstance(content, RecordingFile):

@@ -11,6 +11,7 @@ from analysis.arrays import Floats
 from analysis.thoracic.signal import Signal
 from biozweb.measurements.models import TimeSeries
 from biozweb.recordings.models import Recording
+from biozweb.web.postgres import binary_parameters
 
 _STORED = np.dtype("<f4")
 _PIECE = 1 << 16  # Rows of samples in one database row.
@@ -24,6 +25,7 @@ class Outline(NamedTuple):
     reduced: bool  # Each pair of values is then a column's two extremes.
 
 
+@binary_parameters()
 def store_channel(recording: Recording, signal: Signal) -> None:
     with np.errstate(over="ignore"):
         samples = signal.samples.astype(_STORED)

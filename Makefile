@@ -9,7 +9,8 @@ run: $(VENV)/.has-app
 	$(BIN)/biozweb serve --demo --port 8000 --data-dir .data
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 \
+		--dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -26,6 +27,10 @@ $(VENV)/.has-app: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into $(VENV); the first time takes a minute or two."
 	$(PIP) --editable .
 	@touch $@
+
+$(VENV)/.has-all-for-ci: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --no-compile --editable '.[test,lint,train]'
+	@touch $@ $(addprefix $(VENV)/.has-,test lint train)
 
 # The extras of pyproject.toml: test, lint, train, bench.
 $(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python

@@ -1,8 +1,10 @@
+import os
 import shutil
 
 import pytest
 from django.core.cache import cache
 from django.utils import timezone, translation
+from filelock import FileLock
 from hypothesis import settings
 
 from tests.servers import finish_recordings, serving
@@ -26,10 +28,15 @@ def cast(db):
 @pytest.fixture(scope="session")
 def demo_template(tmp_path_factory):
     """The data folder of a demo that was built and stopped. Copy it; never serve it."""
-    folder = tmp_path_factory.mktemp("demo")
-    with serving(folder, "--demo") as server:
-        finish_recordings(server)
-    return folder
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    with FileLock(shared / "demo.lock"):  # The first worker builds it for all.
+        if not (shared / "demo").exists():
+            draft = tmp_path_factory.mktemp("draft")
+            with serving(draft, "--demo") as server:
+                finish_recordings(server)
+            draft.rename(shared / "demo")
+    return shared / "demo"
 
 
 @pytest.fixture(scope="module")
@@ -47,3 +54,10 @@ def pytest_collection_modifyitems(items):
         asks = {"db", "transactional_db"} & set(item.fixturenames)
         if asks or item.get_closest_marker("django_db"):
             item.add_marker("database")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_finish(session):
+    """Files with real processes first, so that no worker is left alone with one at the end."""
+    places = {"reliability": 0, "browser": 1}
+    session.items.sort(key=lambda item: places.get(item.path.parent.name, 2))

@@ -14,7 +14,7 @@ WITH_CHARTS = {"measurements:session", "review:patient", "recordings:viewer"}
 _READ_MANY = {"review:patient": 13, "fleet:unit": 20, "fleet:garment": 20}
 _NOT_PAGES = re.compile(
     r"^(api|phone):|^(home|healthz|schema|accounts:accept)$|readyz|export|download|file"
-    r"|^(recordings:(span|window)|labelling:resume)$"  # Data, and a redirect.
+    r"|^(recordings:(span|window)|review:chart|labelling:resume)$"  # Data, and a redirect.
     r"|^(account|mfa)_(?!change_password|index)"  # Signed out, or half-way through signing in.
 )
 

@@ -31,12 +31,13 @@ PAGES = {
 def violations(page):
     """In both colour schemes, with every fold open."""
     page.evaluate("document.querySelectorAll('details').forEach((d) => (d.open = true))")
+    page.evaluate(Axe().axe_script)
     found = []
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
         found += [
             f"{page.url} ({scheme}) {violation['id']}: {node['html']}"
-            for violation in Axe().run(page, options=_WCAG).response["violations"]
+            for violation in page.evaluate("(o) => axe.run(o).then((r) => r.violations)", _WCAG)
             for node in violation["nodes"]
         ]
     return found

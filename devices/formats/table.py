@@ -226,6 +226,8 @@ def parse_table(text: bytes, limits: Limits) -> Table:
         # It also pads short lines with its own separator.
         text = b"\n".join(line.rstrip(padding) for line in text.split(b"\n"))
         lines = _top_lines(text)
+    if not lines:
+        raise no_rows()
     decoded = [line.decode() for line in lines]
     limits.check_table(1, max(line.count(delimiter[0]) for line in decoded) // 10)
     layout = _layout(decoded, delimiter)

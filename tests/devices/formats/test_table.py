@@ -65,3 +65,9 @@ def test_numbers_are_read_in_every_usual_spelling(cell, mark, number):
 def test_a_doubtful_number_is_not_guessed(cell):
     with pytest.raises(ValueError, match=cell[-1:].replace(")", "3")):
         parse_number(cell)
+
+
+@pytest.mark.parametrize("content", [b";", b";;;\n;;;\n", b",,,\n", b'""\n'])
+def test_a_sheet_of_empty_cells_is_refused(content):
+    with pytest.raises(FormatError):
+        read_table(content)

@@ -56,12 +56,15 @@ def _read(content: bytes, limits: Limits) -> RecordingFile:
     if int(content[184:192]) != start:
         raise damaged()
     # A recorder that was switched off leaves the count at -1, and perhaps half a record.
+    unread_s = (records - stated) * record_s if stated > 0 else 0
     records = stated if stated > 0 else records
     end = start + records * sum(sizes)
     if (stated, end) != (records, len(content)):
         content = content[:236] + b"%-8d" % records + content[244:end]
     onsets_s: Floats = np.arange(records, dtype=float) * record_s
-    if content[193:197] == b"DF+D" and any(is_notes):
+    if content[193:197] == b"DF+D":
+        if not any(is_notes):  # Nothing then says where the pauses were.
+            raise damaged()
         first = start + sum(sizes[: is_notes.index(True)])
         onsets_s = _onsets_s(content, range(first, end, sum(sizes)), record_s)
     duration_s = onsets_s[-1] + record_s
@@ -72,7 +75,10 @@ def _read(content: bytes, limits: Limits) -> RecordingFile:
     channels = make_signals([_channel(signal, onsets_s, record_s) for signal in edf.signals])
     time = _start_time(content)
     clock = time.isoformat(" ") if time else ""
-    return RecordingFile(FileFacts(format="edf", device_clock=clock, device_time=time), channels)
+    note = f"The file holds {unread_s:g} s more than its header says. They were not read."
+    notes = (note,) if unread_s else ()
+    facts = FileFacts(format="edf", device_clock=clock, device_time=time, notes=notes)
+    return RecordingFile(facts, channels)
 
 
 def _fields(content: bytes, count: int, offset: int, width: int) -> list[bytes]:

@@ -32,6 +32,7 @@ _TIME_OF_DAY = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:\.\d+)?)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?")
 _WRAPPING = "'[] "
 _DAY_S = 86_400
+_LONGEST_STEP_IN_DAYS = 9e-6  # As seconds, it would be over 100 kHz.
 
 
 def find_time_column(table: Table) -> int | None:
@@ -61,6 +62,8 @@ def seconds_per_unit(table: Table, column: int, stamps: Floats) -> tuple[float |
             return scale, ""
     steps = np.diff(stamps[:5000])
     steps = steps[steps <= 3 * np.quantile(steps[steps > 0], 0.9)] if steps.any() else steps
+    if 0 < steps.mean() < _LONGEST_STEP_IN_DAYS:
+        return _DAY_S, "The time column has no unit and was read as a spreadsheet's days."
     if steps.mean() <= 0.5:
         return 1.0, "The time column has no unit and was read as seconds."
     if 1.5 < steps.mean() <= 200:

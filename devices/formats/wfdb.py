@@ -7,6 +7,7 @@ reader opens nothing: it sees only the bytes that it is handed.
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import groupby
 
 import numpy as np
@@ -32,6 +33,7 @@ _SIGNAL = re.compile(
     r"(?:/(?P<unit>\S+))?(?P<integers>(?: -?\d{1,10}){0,5})(?: (?P<name>.*))?)?",
     re.ASCII,
 )
+_START = re.compile(r"(\d\d?):(\d\d?):(\d\d?)(\.\d+)? (\S+/\S+)")
 _PLAIN_NAME = re.compile(r"\w[\w.+-]{0,200}")
 
 
@@ -70,7 +72,8 @@ def read_wfdb(header: bytes, siblings: Mapping[str, bytes], limits: Limits) -> R
     record, lines = _parse(header)
     limits.check_table(1, len(lines))
     frame_hz, frames = float(record["rate"] or 250), int(record["frames"] or 0)
-    if not frame_hz > 0:
+    runs = [name for name, _ in groupby(line.file for line in lines)]
+    if not frame_hz > 0 or len(runs) > len(set(runs)):
         raise damaged()
     parts, notes, total = [], [], 0
     for name, group in groupby(lines, lambda line: line.file):
@@ -92,9 +95,17 @@ def read_wfdb(header: bytes, siblings: Mapping[str, bytes], limits: Limits) -> R
         except FormatError as error:
             raise error.within(name) from None
     clock = record["start"] or ""
-    time = parse_time(" ".join(clock.split()[::-1]), day_first=True) if "/" in clock else None
+    time = _start_time(clock)
     facts = FileFacts(format="wfdb", device_clock=clock[:60], device_time=time, notes=tuple(notes))
     return RecordingFile(facts, make_signals(parts))
+
+
+def _start_time(clock: str) -> datetime | None:
+    """`13:5:0` is allowed. `13:05` is in doubt: to WFDB's own tools it is minutes and seconds."""
+    if not (match := _START.fullmatch(clock)):
+        return None
+    hour, minute, second, fraction, day = match.groups("")
+    return parse_time(f"{day} {hour}:{minute:0>2}:{second:0>2}{fraction}", day_first=True)
 
 
 def _lines(content: bytes) -> list[str]:
@@ -136,7 +147,8 @@ def _signal_line(text: str) -> _Line:
             gettext_noop("We cannot read WFDB format %(format)s. Save the record in format 16."),
             format=match["format"],
         )
-    _, zero, first, checksum, _ = [*map(int, (match["integers"] or "").split()), *[0] * 5][:5]
+    integers = [int(word) for word in (match["integers"] or "").split()]
+    _, zero, first, checksum, _ = [*integers, *[0] * 5][:5]
     return _Line(
         file=match["file"],
         format=int(match["format"]),
@@ -146,7 +158,7 @@ def _signal_line(text: str) -> _Line:
         gain=float(match["gain"] or 0),
         baseline=int(match["baseline"] or zero),
         unit=match["unit"] or "mV",
-        first_value=first,
+        first_value=first if len(integers) > 2 else zero,
         checksum=checksum,
         name=match["name"] or "",
     )

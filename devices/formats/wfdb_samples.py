@@ -13,6 +13,7 @@ Integers = NDArray[np.int32]
 # The most negative value of each width marks a gap. Format 8 holds differences and has none.
 BITS = {8: 32, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 10, 311: 10}
 FLAC_BITS = {508: 8, 516: 16, 524: 24}
+_STREAM_BITS = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}
 _WHOLE = {8: ("i1", 0), 16: ("<i2", 0), 32: ("<i4", 0), 61: (">i2", 0)}
 _WHOLE |= {80: ("u1", 1 << 7), 160: ("<u2", 1 << 15)}
 _BYTES_A_SAMPLE = {8: 1, 80: 1, 212: 1.5, 24: 3, 32: 4, 310: 4 / 3, 311: 4 / 3}
@@ -50,6 +51,9 @@ def decode_flac(content: bytes, format: int, limits: Limits) -> Integers:
     try:
         with soundfile.SoundFile(io.BytesIO(content)) as stream:
             limits.check_recording(stream.frames * stream.channels, 0)
-            return stream.read(dtype="int32", always_2d=True) >> 32 - FLAC_BITS[format]
+            bits = _STREAM_BITS.get(stream.subtype, 32)  # It may be narrower than the format.
+            if bits > FLAC_BITS[format]:
+                raise damaged()
+            return stream.read(dtype="int32", always_2d=True) >> 32 - bits
     except soundfile.SoundFileError:
         raise damaged() from None

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 
 from devices.formats.errors import FormatError, damaged, empty_file, excerpt
 from devices.formats.limits import Limits
@@ -112,6 +112,10 @@ def _cell(value: object) -> str:
         text = repr(value).removesuffix(".0")
         # A fourth decimal keeps 3.084 from being taken for three thousand.
         return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(value, timedelta) and value.days > 0:
+        return f"{value // timedelta(hours=1)}:{datetime.min + value:%M:%S.%f}"
+    if isinstance(value, date) and value.year <= 1900:  # A time of day that has passed midnight.
+        return f"{value:%H:%M:%S.%f}"
     if isinstance(value, date | time):
         return value.isoformat()
     return str(value).replace("\r", " ").replace("\n", " ")

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import edfio
 import numpy as np
+import openpyxl
 import pytest
 import soundfile
 
@@ -52,6 +53,22 @@ def test_a_pause_in_an_edf_becomes_a_gap():
         read_recording(interrupted_edf(b"+99999999"))
 
 
+def test_an_interrupted_edf_that_does_not_say_when_is_refused():
+    content = edfio.Edf([edfio.EdfSignal(ECG.samples, 250, label="ECG")]).to_bytes()
+    with pytest.raises(FormatError, match="damaged"):
+        read_recording(content[:192] + b"EDF+D" + content[197:])
+
+
+def test_records_beyond_the_count_of_an_edf_are_noted():
+    content = write_edf([ECG])
+    file = read_recording(content[:236] + b"1       " + content[244:])
+    assert file.channels[0].duration_s == 1
+    assert file.facts.notes == (
+        "The file holds 3 s more than its header says. They were not read.",
+    )
+    assert not read_recording(content + bytes(10)).facts.notes
+
+
 def test_a_cut_edf_is_refused_unless_its_recorder_never_closed_it():
     content = write_edf([ECG])[:-10]
     with pytest.raises(FormatError, match="cut short"):
@@ -88,11 +105,50 @@ def test_each_wfdb_storage_format(format, data):
     assert signal.samples.tolist() == [1, -2, 3]
 
 
-def test_wfdb_in_flac():
-    data = io.BytesIO()
-    soundfile.write(data, np.array([1, -2, 3], np.int16), 8000, format="FLAC")
-    file = read_recording(b"r 1 100 3\nr.dat 516 1\n", siblings={"r.dat": data.getvalue()})
-    assert file.channels[0].samples.tolist() == [1, -2, 3]
+def flac_record(format, bits):
+    data, subtype = io.BytesIO(), {8: "PCM_S8", 16: "PCM_16", 24: "PCM_24"}[bits]
+    soundfile.write(data, np.array([1, -2, 3], np.int32) << 32 - bits, 8000, subtype, format="FLAC")
+    header = f"r 1 100 3\nr.dat {format} 1\n".encode()
+    return read_recording(header, siblings={"r.dat": data.getvalue()})
+
+
+@pytest.mark.parametrize(("format", "bits"), [(508, 8), (516, 16), (524, 24), (516, 8), (524, 16)])
+def test_wfdb_in_flac(format, bits):
+    assert flac_record(format, bits).channels[0].samples.tolist() == [1, -2, 3]
+
+
+def test_flac_wider_than_its_header_says_is_refused():
+    with pytest.raises(FormatError, match="damaged"):
+        flac_record(516, 24)
+
+
+@pytest.mark.parametrize(("integers", "first"), [("12 300", 31), ("12 300 0", 1), ("12", 1)])
+def test_wfdb_differences_start_from_the_adc_zero_unless_told(integers, first):
+    header = f"r 1 100 2\nr.dat 8 10(0)/Ohm {integers}\n".encode()
+    (z,) = read_recording(header, siblings={"r.dat": bytes([10, 10])}).channels
+    assert z.samples.tolist() == [first, first + 1]
+
+
+@pytest.mark.parametrize(
+    ("clock", "time"),
+    [
+        ("13:5:0 25/4/1989", datetime(1989, 4, 25, 13, 5)),
+        ("13:05:00.25 25/04/1989", datetime(1989, 4, 25, 13, 5, 0, 250_000)),
+        ("13:05 25/04/1989", None),  # WFDB's own tools read minutes and seconds here.
+        ("0:0:0 0/0/0", None),
+        ("13:05:00", None),
+    ],
+)
+def test_the_start_of_a_wfdb_record(clock, time):
+    header = f"r 1 100 2 {clock}\nr.dat 16\n".encode()
+    facts = read_recording(header, siblings={"r.dat": DATA}).facts
+    assert (facts.device_time, facts.device_clock) == (time, clock)
+
+
+def test_the_signals_of_one_wfdb_file_must_be_listed_together():
+    header = b"r 3 100 2\nr.dat 16\ns.dat 16\nr.dat 16\n"
+    with pytest.raises(FormatError, match="damaged"):
+        read_recording(header, siblings={"r.dat": DATA, "s.dat": DATA})
 
 
 def test_wfdb_in_a_zip_with_its_annotations():
@@ -138,3 +194,19 @@ def test_damage_raises_only_format_errors(content):
             damaged[place] = rng.choice(list(b"0019 -.e,x\n\xff"))
         with contextlib.suppress(FormatError):
             assert read_recording(bytes(damaged), siblings={"r.dat": DATA}).channels
+
+
+@pytest.mark.parametrize(
+    ("number_format", "first_day"),
+    [("General", 45_000), ("General", 0), ("[h]:mm:ss.000", 0), ("hh:mm:ss.000", 0)],
+)
+def test_a_spreadsheets_days_pass_midnight(number_format, first_day):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["time", "ecg"])
+    for row, value in enumerate(ECG.samples):
+        book.active.append([first_day + 1 + (row - 500) / 250 / 86_400, value])
+        book.active.cell(row + 2, 1).number_format = number_format
+    book.save(content)
+    (ecg,) = read_recording(content.getvalue()).channels
+    assert ecg.rate_hz == 250
+    assert ecg.samples == pytest.approx(ECG.samples)

@@ -4,6 +4,7 @@ import hashlib
 import random
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from enum import Enum, auto
@@ -16,11 +17,13 @@ from biozweb.gateway.ledger import Ledger
 from devices.formats.detect import read_measurements
 from devices.formats.errors import FormatError
 from devices.formats.limits import UPLOAD_LIMITS
+from devices.formats.wfdb import is_header, signal_file_names
 
 _LONGEST_BACK_OFF_S = 60.0
 _LONGEST_ASKED_WAIT_S = 600.0
 # The server's own advice is worded for a page with a weight box.
 _ADD_WEIGHT = "Open the measurement in biozweb and add the weight, or give --weight-kg next time."
+_ZIP_IT = "It is part of a WFDB record. Put the header and its signal files in one zip."
 Say = Callable[[str], None]
 
 
@@ -66,6 +69,8 @@ class Sender:
             return Outcome.STORED
         if cause := self.ledger.refusal_of(digest):
             return self._refused(path, f"{cause} (Refused before; --retry-refused asks again.)")
+        if is_header(content) or _has_header(path):
+            return self._refused(path, _ZIP_IT)
         fields = dict(self.fields)
         if "measured_at" not in fields:
             fields["measured_at"] = measured_at(content, stamp).isoformat()
@@ -124,6 +129,15 @@ class Sender:
         for flag in session.get("flags") or ():
             action = _ADD_WEIGHT if flag.get("code") == "no-weight" else flag.get("action", "")
             self.say(f"  {flag.get('message', '')} {action}".rstrip())
+
+
+def _has_header(path: Path) -> bool:
+    """WFDB samples have no signature: sent alone, some would be read as electrode frames."""
+    for header in path.parent.glob("*.[hH][eE][aA]"):
+        with suppress(OSError, FormatError):
+            if stamp_of(header) and path.name in signal_file_names(header.read_bytes()):
+                return True
+    return False
 
 
 def measured_at(content: bytes, stamp: Stamp) -> datetime:

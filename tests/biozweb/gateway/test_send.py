@@ -2,15 +2,18 @@
 
 import json
 import os
+import re
 import threading
 import uuid
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from biozweb.cli.main import main
 from biozweb.gateway import run, sender
+from tests.devices.formats.samples import read, zipped
 
 DROP = (None, {}, {})
 
@@ -209,3 +212,15 @@ def test_a_missing_weight_is_to_be_added_and_not_checked(send, server, capsys, c
     send()
     said = capsys.readouterr().out
     assert ("add the weight" in said, "The cause. Check it." in said) == (adds, not adds)
+
+
+def test_a_wfdb_record_goes_only_as_a_zip(send, server, folder, capsys):
+    samples = (15_000 + 200 * np.sin(np.arange(512) / 9)).astype("<i2").tobytes()
+    assert read(samples).facts.format == "goe-mf"  # What the server would make of them alone.
+    record = {"r.hea": b"r 1 100 512\nz.dat 16 500/Ohm\n", "z.dat": samples}
+    for name, content in (record | {"r.zip": zipped(record), "z.get": samples * 2}).items():
+        (folder / name).write_bytes(content)
+    assert send() == 1
+    names = [re.search(rb'filename="(.*)"', post)[1] for post in server.posts]
+    assert sorted(names) == [b"a.csv", b"r.zip", b"z.get"]
+    assert capsys.readouterr().err.count("in one zip") == 2

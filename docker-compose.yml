@@ -5,10 +5,14 @@ x-confined: &confined
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # Docker's default log grows without end, on the database's disk.
+  logging: {driver: json-file, options: {max-size: 20m, max-file: "5"}}
 
 x-app: &app
   <<: *confined
   build: {context: ., target: app}
+  init: true # As process 1, a command with no handler would ignore SIGTERM.
+  stop_grace_period: 1m # A task that is killed loses a try, and waits for its claim to lapse.
   volumes: ["data:/data"]
   environment:
     BIOZWEB_URL: https://${BIOZWEB_HOST:?put the server's DNS name in .env}
@@ -70,6 +74,8 @@ services:
     <<: *confined
     image: postgres:17
     user: postgres
+    shm_size: 256mb # A parallel VACUUM asks for more than the default 64 MB.
+    stop_grace_period: 1m # For its last checkpoint.
     environment:
       POSTGRES_USER: biozweb
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?put a long random hex string in .env}

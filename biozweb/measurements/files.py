@@ -14,6 +14,7 @@ from biozweb.measurements.models.upload import COMPLEX, REAL
 from biozweb.web.postgres import binary_parameters
 from devices.formats.detect import read_measurements
 from devices.formats.errors import FormatError, LimitError, UnknownFormatError
+from devices.formats.frames import is_get
 from devices.formats.limits import UPLOAD_LIMITS, Limits
 from devices.formats.recording import read_recording, signal_file_names
 from devices.formats.text import is_text
@@ -93,6 +94,9 @@ def _companions(file: IncomingFile, files: Sequence[IncomingFile]) -> set[str]:
 def _read(
     file: IncomingFile, limits: Limits, siblings: Mapping[str, bytes], *, is_recording: bool
 ) -> Contents:
+    # WFDB's samples have no signature, and some would pass for frames.
+    if file.name.lower().endswith(".dat") and is_get(file.content) and not is_text(file.content):
+        return [read_recording(file.content, limits)]
     try:
         return read_measurements(file.content, limits, recordings=True, siblings=siblings)
     except FormatError as error:

@@ -1,11 +1,14 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.utils import timezone
 
 from analysis.simulate.faults import Fault
+from biozweb.measurements.files import IncomingFile, UploadRefused, read_upload
 from biozweb.measurements.models import Session, Upload
 from biozweb.patients.changes import withdraw
+from devices.formats.frames import is_get
 from devices.formats.limits import UPLOAD_LIMITS
 from tests.kit import as_upload, measure, sweep_csv, with_token
 
@@ -172,3 +175,10 @@ def test_the_trend_is_oldest_first_without_repeats_or_withdrawn_sessions(cast):
     trend = with_token(cast.clinician).get(f"/api/v1/patients/{cast.patient.pk}/trend/").json()
     assert [point["session"] for point in trend["points"]] == [str(older.pk), str(newer.pk)]
     assert trend["points"][0]["overhydration_l"] == older.result.overhydration_l
+
+
+def test_wfdb_samples_without_their_header_are_not_taken_for_frames():
+    samples = (16000 + 500 * np.sin(np.arange(51200) / 100)).astype("<i2").tobytes()
+    assert is_get(samples)
+    with pytest.raises(UploadRefused, match=r"\.hea"):
+        read_upload([IncomingFile("rec.dat", samples)])

@@ -38,6 +38,7 @@ def loans_changed(patient_id: UUID) -> None:
             moved.append(session)
     if not moved:
         return
+    jobs.lock_sessions([session.pk for session in moved])
     Session.objects.bulk_update(moved, ["unit", "garment"], batch_size=200)
     announce_change(patient_id)
     frames = TimeSeries.objects.filter(channel=FRAMES_CHANNEL, upload__session__in=other_garment)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -47,6 +48,10 @@ class Sitting:
     systolic_mmhg: int | None = None
     diastolic_mmhg: int | None = None
     rested: bool | None = None
+
+
+# All else is the jobs'. A calibration raises `revision` without the patient's lock.
+_DESCRIBED = (*vars(Sitting()), "clock_doubtful", "unit", "garment", "recording_only")
 
 
 @dataclass(frozen=True)
@@ -142,26 +147,28 @@ def correct(session: Session, sitting: Sitting, *, whole_pressure: bool = False)
     if sitting.measured_at:
         session.set_time(sitting.measured_at)
         equipment.tie(session)
-    session.save()
+    doubted = _doubted_after(session, min(was_at, session.measured_at))
+    jobs.lock_sessions([session.pk, *doubted])
+    session.save(update_fields=_DESCRIBED)
     jobs.request_analysis(session)
-    _judge_again_after(session, min(was_at, session.measured_at))
+    jobs.request_analyses(Session.objects.filter(pk__in=doubted))
     return session
 
 
 @transaction.atomic
 def withdraw(session: Session, by: User, reason: str) -> None:
+    lock_patient(session.patient_id)
+    doubted = _doubted_after(session, session.measured_at)
+    jobs.lock_sessions([session.pk, *doubted])
     changes.withdraw(session, session.patient_id, by, reason)
-    _judge_again_after(session, session.measured_at)
+    jobs.request_analyses(Session.objects.filter(pk__in=doubted))
 
 
-def _judge_again_after(changed: Session, since: datetime) -> None:
-    """Later readings may have been doubted only for differing from this one."""
+def _doubted_after(changed: Session, since: datetime) -> list[UUID]:
+    """They may have been doubted only for differing from this one."""
     later = Session.objects.filter(patient=changed.patient_id, measured_at__gt=since).usable()
-    next_ones = later.exclude(pk=changed.pk).values_list("pk", "result__stored_flags")[
-        :_JUDGED_BY_ONE
-    ]
-    if doubted := [pk for pk, flags in next_ones if suspicions(flags)]:
-        jobs.request_analyses(Session.objects.filter(pk__in=doubted))
+    rows = later.exclude(pk=changed.pk).values_list("pk", "result__stored_flags")
+    return [pk for pk, flags in rows[:_JUDGED_BY_ONE] if suspicions(flags)]
 
 
 def _new_contents(
@@ -212,7 +219,7 @@ def _join(session: Session, sitting: Sitting, recording_only: bool) -> Session:
     if sitting.site and sitting.site != session.site:
         raise UploadRefused(_("That measurement is of another site. Send this file as a new one."))
     _apply(session, sitting)
-    session.save()
+    session.save(update_fields=_DESCRIBED)
     return session
 
 

@@ -52,13 +52,11 @@ def request_analysis(session: Session) -> None:
     session.refresh_from_db()
 
 
-@transaction.atomic
 def request_analyses(sessions: QuerySet[Session]) -> None:
     """Makes them pending. Any analysis of them that is under way will be thrown away."""
     ids = list(sessions.order_by("measured_at").values_list("pk", flat=True))
-    if len(ids) > 1:
-        _lock(ids)
-    Session.objects.filter(pk__in=ids).update(
+    _update(
+        ids,
         status=Status.PENDING,
         revision=F("revision") + 1,
         requested_at=timezone.now(),
@@ -84,7 +82,9 @@ def run(session_ids: Sequence[str | UUID]) -> None:
         # A full disk or a lost connection is no fault of these sessions: give their try back.
         connection.close()
         held = Session.objects.filter(pk__in=claimed, status=Status.PENDING, tries__gt=0)
-        held.update(claimed_at=None, tries=F("tries") - 1)
+        with transaction.atomic():
+            lock_sessions(claimed)
+            held.update(claimed_at=None, tries=F("tries") - 1)
         raise
 
 
@@ -110,7 +110,7 @@ def requeue_overdue() -> None:
         logger.error("Session %s is set aside after %d tries.", session.pk, session.tries)
         _fail(session)
     ids = list(overdue.values_list("pk", flat=True)[:_REQUEUE_AT_ONCE])
-    Session.objects.filter(pk__in=ids).update(queued_at=now)
+    _update(ids, queued_at=now)
     for pk in ids:  # One a message, so that a bad one takes no other with it.
         queue_on_commit("measurements.analyse_sessions", str(pk))
 
@@ -145,10 +145,16 @@ def _claim(session_ids: Sequence[str | UUID]) -> list[UUID]:
     return ids
 
 
-def _lock(ids: Sequence[UUID]) -> dict[UUID, int]:
+def lock_sessions(ids: Sequence[UUID]) -> dict[UUID, int]:
     """Their revisions. Always in one order, so that two batches cannot deadlock."""
     sessions = Session.objects.filter(pk__in=ids).select_for_update(no_key=True)
     return dict(sessions.order_by("pk").values_list("pk", "revision"))
+
+
+@transaction.atomic
+def _update(ids: Sequence[UUID], **fields: object) -> None:
+    lock_sessions(ids)
+    Session.objects.filter(pk__in=ids).update(**fields)
 
 
 def _unchanged(session: Session) -> QuerySet[Session]:
@@ -158,7 +164,7 @@ def _unchanged(session: Session) -> QuerySet[Session]:
 @transaction.atomic
 def _store(results: Sequence[Result | pipeline.Unfinished]) -> None:
     announce_changes({result.session.patient_id for result in results})
-    revisions = _lock([result.session.pk for result in results])
+    revisions = lock_sessions([result.session.pk for result in results])
     current = [each for each in results if revisions.get(each.session.pk) == each.session.revision]
     released = {"revision": F("revision") + 1, "claimed_at": None}
     for each in current:

@@ -2,7 +2,8 @@ from biozweb.celery import app
 from biozweb.measurements import jobs
 
 
-@app.task(name="measurements.analyse_sessions")
+# Once its claim lapses, a sweep that hangs is taken by the next worker too.
+@app.task(name="measurements.analyse_sessions", time_limit=300)
 def analyse_sessions(*session_ids: str) -> None:
     jobs.run(session_ids)
 

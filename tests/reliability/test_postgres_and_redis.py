@@ -150,3 +150,22 @@ def test_uploads_go_on_while_redis_is_down_and_are_analysed_once_it_is_back_empt
     assert (ready[0], ready[1]["broker"]) == (503, False)
     unit.let_time_pass()
     unit.assert_one_result(session_id)
+
+
+def test_the_schedule_locks_sessions_in_the_order_that_a_batch_does(unit):
+    ids = sorted(acknowledged(unit.server, unit.token) for _ in range(4))
+    for session_id in ids:
+        unit.assert_one_result(session_id)
+    for minutes, session_id in enumerate(reversed(ids)):  # Any other order is then the reverse.
+        unit.postgres.query(
+            f"UPDATE measurements_session SET status = 'pending', queued_at = now() - interval "
+            f"'{9 - minutes} minutes' WHERE id = '{session_id}'"
+        )
+    lock = "SELECT 1 FROM measurements_session WHERE id = %s FOR NO KEY UPDATE NOWAIT"
+    with psycopg.connect(unit.postgres.url()) as batch:
+        batch.execute(lock, ids[:1])
+        unit.publish("measurements.requeue_overdue")
+        waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+        wait_for(lambda: unit.one(waiting), "the schedule to wait")
+        assert [batch.execute(lock, [pk]).rowcount for pk in ids[1:]] == [1] * 3
+    assert {unit.server.result(unit.token, pk)["status"] for pk in ids} == {"done"}

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from analysis.simulate.faults import Fault
+from biozweb.measurements import equipment, intake, jobs
 from biozweb.measurements.models import Session
 from biozweb.patients.changes import set_target_weight
 from tests.biozweb.review.kit import ago
@@ -69,3 +70,16 @@ def test_a_correction_does_not_undo_one_made_meanwhile(cast):
     assert client.post(url, form_of(session, weight_kg=74, opened_as=opened)).status_code == 302
     assert client.post(url, form_of(session, timing="after", opened_as=opened)).status_code == 409
     assert Session.objects.get().weight_kg == 74
+
+
+def test_a_worker_that_read_the_old_weight_during_a_correction_may_not_write(cast, monkeypatch):
+    def calibrate_and_claim(_):
+        jobs.request_analyses(Session.objects.all())
+        read.extend(Session.objects.select_related("patient"))
+
+    session, read = measure(cast.patient, weight_kg=95), []
+    monkeypatch.setattr(equipment, "tie", calibrate_and_claim)
+    intake.correct(session, intake.Sitting(weight_kg=75, measured_at=ago(1)))
+    jobs.analyse_and_store(read)
+    jobs.run([session.pk])
+    assert Session.objects.get().result.weight_kg == 75

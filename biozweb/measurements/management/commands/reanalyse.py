@@ -37,7 +37,9 @@ class Command(BaseCommand):
             batch = Session.objects.filter(pk__in=ids[start : start + _BATCH])
             failed += jobs.analyse_and_store(list(batch.select_related("patient")))
             self.stdout.write(f"{min(start + _BATCH, len(ids))} of {len(ids)} sessions")
-        self.stdout.write(f"Analysed {len(ids) - len(failed)} sessions, with sweep engine {ENGINE_VERSION}.")
+        self.stdout.write(
+            f"Analysed {len(ids) - len(failed)} sessions, with sweep engine {ENGINE_VERSION}."
+        )
         if failed or unanalysed:
             names = ", ".join(map(str, {*(session.pk for session in failed), *unanalysed}))
             raise CommandError(f"These failed and are left as they were; see the log: {names}")

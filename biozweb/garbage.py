@@ -14,6 +14,7 @@ from django.db import connections
 _ALLOCATIONS_PER_PASS = 100_000
 _LARGE_BYTES = 4 << 20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From glibc's malloc.h.
+_SIZES = Path("/proc/self/statm")
 
 
 def settle() -> None:
@@ -25,7 +26,7 @@ def settle() -> None:
 
 def giving_back(application: WSGIApplication) -> WSGIApplication:
     """Each thread would else keep the room that a night's recording took. Needs glibc."""
-    if platform.libc_ver()[0] != "glibc":
+    if platform.libc_ver()[0] != "glibc" or not _SIZES.exists():
         return application
     libc = ctypes.CDLL(None)
     for option in (_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD):  # Left alone, they rise with each peak.
@@ -44,4 +45,4 @@ def giving_back(application: WSGIApplication) -> WSGIApplication:
 
 
 def _resident_bytes() -> int:
-    return int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    return int(_SIZES.read_bytes().split()[1]) * mmap.PAGESIZE

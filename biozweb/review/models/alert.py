@@ -84,10 +84,10 @@ class Alert(models.Model):
         return f"Alert {self.pk}"
 
     # Django's own translate every choice on each call, which was half of the worklist's time.
-    def get_cause_display(self) -> str:
+    def get_cause_display(self) -> str:  # type: ignore[no-redef]
         return str(Cause(self.cause).label)
 
-    def get_state_display(self) -> str:
+    def get_state_display(self) -> str:  # type: ignore[no-redef]
         return str(State(self.state).label)
 
     @property

@@ -22,6 +22,7 @@ TEXT = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]
 STAGES = {stage.split()[2]: stage for stage in (ROOT / "Dockerfile").read_text().split("FROM ")[1:]}
 LASTING = [name for name in SERVICES if name != "migrate"]
+CERTIFICATE = "caddy/pki/authorities/local/root.crt"
 OURS = ["web", "worker", "worker-long", "beat"]
 
 
@@ -69,6 +70,20 @@ def natively(words, port):
     return {"CMD": words[1:], "CMD-SHELL": ["sh", "-c", words[-1]]}.get(words[0], words)
 
 
+def proxy(folder, port, tls_port):
+    original = (ROOT / "deploy" / "Caddyfile").read_text()
+    on_loopback = original.replace("admin off", "admin off\n\tdefault_bind 127.0.0.1")
+    (folder / "Caddyfile").write_text(on_loopback)
+    env = {
+        "BIOZWEB_HOST": "localhost",
+        "BIOZWEB_UPSTREAM": f"127.0.0.1:{port}",
+        "HTTP_PORT": str(free_port()),
+        "HTTPS_PORT": str(tls_port),
+        **dict.fromkeys(["XDG_DATA_HOME", "XDG_CONFIG_HOME"], str(folder)),
+    }
+    return running(["caddy", "run"], folder / "tls.log", cwd=folder, **env)
+
+
 def through_the_proxy(port, certificate, path):
     with suppress(OSError):
         connection = http.client.HTTPConnection("localhost", port)
@@ -105,19 +120,7 @@ def test_the_very_same_commands_run_a_unit_behind_tls(tmp_path):
             )
             for name in OURS
         }
-        site = tmp_path / "Caddyfile"
-        original = (ROOT / "deploy" / "Caddyfile").read_text()
-        site.write_text(original.replace("admin off", "admin off\n\tdefault_bind 127.0.0.1"))
-        proxy_env = {
-            "BIOZWEB_HOST": "localhost",
-            "BIOZWEB_UPSTREAM": f"127.0.0.1:{port}",
-            "HTTP_PORT": str(free_port()),
-            "HTTPS_PORT": str(tls_port),
-            **dict.fromkeys(["XDG_DATA_HOME", "XDG_CONFIG_HOME"], str(tmp_path)),
-        }
-        stack.enter_context(
-            running(["caddy", "run"], tmp_path / "tls.log", cwd=tmp_path, **proxy_env)
-        )
+        stack.enter_context(proxy(tmp_path, port, tls_port))
 
         server = Server(port, tmp_path, started["web"])
         wait_for(server.is_ready, "the web service")
@@ -125,7 +128,7 @@ def test_the_very_same_commands_run_a_unit_behind_tls(tmp_path):
         for name in OURS:
             check = natively(SERVICES[name]["healthcheck"]["test"], port)
             wait_for(lambda: not command(program=check, check=False, **env).returncode, name)  # noqa: B023
-        root = tmp_path / "caddy/pki/authorities/local/root.crt"
+        root = tmp_path / CERTIFICATE
         headers = wait_for(lambda: through_the_proxy(tls_port, root, "/accounts/login/"), "TLS")
         assert "Secure" in headers["Set-Cookie"]
         assert "max-age" in headers["Strict-Transport-Security"]
@@ -137,3 +140,17 @@ def test_the_very_same_commands_run_a_unit_behind_tls(tmp_path):
         results = "SELECT count(*) FROM measurements_result"
         wait_for(lambda: postgres.query(results) == [(2,)], "the scheduler")
     assert "/invitation/" not in server.log
+
+
+def test_the_proxy_logs_no_invitation_while_the_server_is_down(tmp_path):
+    skip_unless(shutil.which("caddy"), "needs Caddy")
+    tls_port, log = free_port(), tmp_path / "tls.log"
+    with socket.socket() as down:
+        down.bind(("127.0.0.1", 0))
+        with proxy(tmp_path, down.getsockname()[1], tls_port):
+            root = tmp_path / CERTIFICATE
+            wait_for(
+                lambda: through_the_proxy(tls_port, root, "/invitation/s3cret/") is False, "502"
+            )
+            wait_for(lambda: "http.log.error" in log.read_text(), "its log")
+    assert "s3cret" not in log.read_text()

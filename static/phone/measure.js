@@ -89,10 +89,22 @@
       tries: 0,
     };
     await outbox.save(item);
-    const slow = setTimeout(showWaiting, SLOW_MS, true);
+    // Once they have been told that the phone holds it, a refusal must not take it away.
+    let promised = draft?.state === "refused";
+    const slow = setTimeout(() => {
+      promised = true;
+      showWaiting(true);
+    }, SLOW_MS);
     const outcome = await outbox.exclusively(async () => {
       const result = await outbox.send(item, app.sender);
-      if (result.state === "refused") await outbox.remove(item.id); // It is still in the form.
+      if (result.state !== "refused") return result;
+      if (promised) {
+        const problem = [...Object.values(result.errors), result.question ?? ""].join(" ").trim();
+        draft = { ...item, state: "refused", problem };
+        await outbox.save(draft);
+      } else {
+        await outbox.remove(item.id); // It is still in the form.
+      }
       return result;
     });
     clearTimeout(slow);

@@ -7,7 +7,9 @@ from statistics import median
 
 from analysis.flags import Verdict
 from biozweb.measurements.models import Result, Session
+from biozweb.measurements.models.result import suspicions
 from biozweb.patients.models import Patient
+from biozweb.phone.advice import advice_for
 from biozweb.review.thresholds import thresholds_for
 
 _USUAL_SPAN = timedelta(days=90)
@@ -57,9 +59,11 @@ def scale_for(patient: Patient, session: Session) -> Scale | None:
     earlier = Session.objects.visible_to(patient.user).usable().dated()
     earlier = earlier.filter(
         site=session.site,
+        unit=session.unit_id,  # Another device reads another R0 from the same body.
         measured_at__range=(session.measured_at - _USUAL_SPAN, session.measured_at),
     )
-    r0_ohm = list(filter(None, earlier.values_list("result__r0_ohm", flat=True)))
+    rows = earlier.values_list("result__r0_ohm", "result__stored_flags")
+    r0_ohm = [ohm for ohm, flags in rows if ohm and not suspicions(flags)]
     if len(r0_ohm) < _USUAL_READINGS:
         return None
     return Scale(-_USUAL_PERCENT, _USUAL_PERCENT, median(r0_ohm))
@@ -81,5 +85,16 @@ def levels_since(patient: Patient, start: datetime) -> list[Level]:
     usable = Session.objects.visible_to(patient.user).usable().dated()
     recent = usable.filter(site=patient.site, measured_at__gte=start)
     sessions = list(recent.select_related("result").defer("result__sweeps"))
-    scale = scale_for(patient, sessions[-1]) if sessions else None
+    if not sessions:
+        return []
+    latest = next(filter(_sets_the_scale, reversed(sessions)), sessions[-1])
+    scale = scale_for(patient, latest)
+    if scale and not scale.in_litres:
+        sessions = [session for session in sessions if session.unit_id == latest.unit_id]
     return [level for session in sessions if (level := level_of(session, scale))]
+
+
+def _sets_the_scale(session: Session) -> bool:
+    """One that is doubted, or only waits for its weight, must not hide the litres of the rest."""
+    result = session.result
+    return bool(result and not result.is_suspect and not advice_for(result).needs_weight)

@@ -14,6 +14,8 @@ from biozweb.patients import changes
 from biozweb.patients.models import Modality, Treatment
 from biozweb.patients.treatments import log_treatment
 from biozweb.phone.sittings import likely_timing
+from tests.biozweb.fleet.equipment import make_unit
+from tests.biozweb.review.kit import store
 from tests.kit import as_upload, make_patient, measure, signed_in, sweep_csv
 
 
@@ -105,3 +107,23 @@ def test_the_download_holds_all_of_theirs_and_nothing_of_others(cast):
         _, *rows = csv.reader(archive.read(name).decode("utf-8-sig").splitlines())
         assert len(rows) == count
         assert not any(cell.startswith("=") for row in rows for cell in row)
+
+
+def test_a_reading_that_waits_for_its_weight_leaves_the_trend_in_litres(cast):
+    measure(cast.patient, measured_at=ago(days=1))
+    measure(cast.patient, weight_kg=None)
+    (point,) = signed_in(cast.patient).get("/me/trend/").context["chart"].points
+    assert point.level.scale.in_litres
+
+
+@pytest.mark.parametrize("why", ["another device", "another person"])
+def test_the_usual_level_is_of_their_own_readings_on_this_device(cast, why):
+    patient = make_patient(cast.patient.care_team, site="arm")
+    other = {"unit": make_unit()} if why == "another device" else {"flags": ["unlike-patient"]}
+    for days in range(11):
+        options = other if days >= 5 else {}
+        r0_ohm = 340 if options else 300
+        store(patient, ago(days=days), None, site="arm", result={"r0_ohm": r0_ohm}, **options)
+    response = signed_in(patient).get("/me/trend/")
+    assert "About usual" in response.text
+    assert [point.level.value for point in response.context["chart"].points] == [0] * 5

@@ -106,6 +106,16 @@
     return { range: [(low + high) / 2 - half, (low + high) / 2 + half] };
   }
 
+  // A title too long for a phone starts over the axis, and shrinks only if it must.
+  function titleFit({ title, unit }, margin, color) {
+    const pen = document.createElement("canvas").getContext("2d");
+    pen.font = `bold 12px ${getComputedStyle(element).fontFamily}`;
+    const { width } = pen.measureText(`${title}, ${unit}`);
+    const room = element.clientWidth - margin.r;
+    if (width <= room - margin.l) return {};
+    return { xshift: -margin.l, font: { color, size: 12 * Math.min(1, room / width) } };
+  }
+
   // The page holds only the end of a long record. The rest is fetched when a range needs it.
   async function dataFor(recent) {
     const reachesBack = recent.since && (rangeOf(recent)[0] < recent.since || days === 0);
@@ -146,7 +156,7 @@
         domain: [share(top + heights[i]), share(top)], nticks: i ? 4 : 8, fixedrange: true, automargin: false,
         ...valueRange(panel, inRange, targets),
       };
-      label(`<b>${escape(panel.title)}</b>, ${escape(panel.unit)}`, { x: 0, xanchor: "left", yref: "paper", y: share(i ? top - 2 : PX.gap - 8) }, c.text);
+      label(`<b>${escape(panel.title)}</b>, ${escape(panel.unit)}`, { x: 0, xanchor: "left", yref: "paper", y: share(i ? top - 2 : PX.gap - 8), ...titleFit(panel, layout.margin, c.text) }, c.text);
       if (panel.normal) layout.shapes.push({ ...across, type: "rect", y0: panel.normal[0], y1: panel.normal[1], fillcolor: c.normal, line: { width: 0 } });
       if (panel.limit !== null) {
         layout.shapes.push({ ...across, type: "line", y0: panel.limit, y1: panel.limit, line: { color: c.lineStrong, width: 1, dash: "dot" } });

@@ -36,7 +36,7 @@ def write_archive(patient: Patient, target: IO[bytes]) -> None:
             files.append(_fields(upload) | {"path": _path(upload)})
             archive.writestr(_path(upload), bytes(upload.content))
         results = Result.objects.filter(session__in=sessions.values("pk")).defer("sweeps")
-        recordings = Recording.objects.visible_to(user).with_figures()
+        recordings = Recording.objects.visible_to(user).with_figures().with_session()
         record = {
             "account": {"name": user.name, "username": user.username, "email": user.email},
             "patient": _fields(patient),

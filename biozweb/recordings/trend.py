@@ -7,6 +7,7 @@ from uuid import UUID
 
 from django.db.models import F, QuerySet
 
+from biozweb.measurements.models.result import SUSPECT_FLAGS
 from biozweb.recordings.models import Recording
 
 
@@ -24,6 +25,10 @@ class Point:
     beats_sd: float | None
     beats_source: str | None
     z0_ohm: float | None
+
+    @property
+    def is_suspect(self) -> bool:
+        return bool(self.session_flags & SUSPECT_FLAGS)
 
 
 def points(patient_id: UUID, since: datetime | None = None) -> list[Point]:

@@ -10,9 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from analysis.flags import Remedy
 from biozweb.accounts.access import UserRequest, for_roles
 from biozweb.accounts.models import Role
 from biozweb.measurements.files import UploadRefused
+from biozweb.measurements.models.result import SUSPECT_FLAGS
 from biozweb.measurements.recorder import ChannelChoice
 from biozweb.recordings import channels, jobs
 from biozweb.recordings.display import previews, span, words
@@ -23,6 +25,7 @@ from biozweb.recordings.models import ROLES, Recording, Stage
 from biozweb.web.pages import form_page, posted
 
 _USUAL_COLUMNS = 1000
+_ASKED = (Remedy.CHECK_PERSON, Remedy.CHECK_TIME)
 
 
 @for_roles(Role.CLINICIAN)
@@ -31,7 +34,7 @@ def viewer(request: UserRequest, recording_id: UUID) -> HttpResponse:
     if recording.status == Stage.NEEDS_CHANNELS:
         return redirect("recordings:channels", recording.pk)
     result, session = recording.shown_result, recording.session
-    session_flags = session.shown_result.flags if session.shown_result else []
+    session_flags = session.result.flags if session.result else []
     context = {
         "recording": recording,
         "session": session,
@@ -39,7 +42,7 @@ def viewer(request: UserRequest, recording_id: UUID) -> HttpResponse:
         "result": result,
         "length": words.clock(recording.duration_s),
         "roles": [(label, recording.channel(role)) for role, label in ROLES.items()],
-        "doubts": [f for f in session_flags if f.remedy in ("check-person", "check-time")],
+        "doubts": [f for f in session_flags if f.code in SUSPECT_FLAGS or f.remedy in _ASKED],
         "versions": recording.results.select_related("separation", "breathing_model")
         .defer("packed_arrays", "details", "breathing_model__arrays")
         .order_by("-id"),

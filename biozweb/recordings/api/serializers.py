@@ -13,6 +13,7 @@ from biozweb.web.api_fields import TimeField
 from biozweb.web.choices import VERDICTS
 
 _SOURCES = ["ecg", "separation", "dzdt"]
+_SUSPECT = "Its session is doubted, so it may be another person's."
 
 
 def _number(source: str | None = None, **options: Any) -> serializers.FloatField:
@@ -49,6 +50,9 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
     )
     verdict = serializers.ChoiceField(VERDICTS, source="shown_result.verdict", allow_null=True)
     flags = serializers.SerializerMethodField()
+    suspect = serializers.BooleanField(source="is_suspect", help_text=_SUSPECT)
+    clock_doubtful = serializers.BooleanField(source="session.clock_doubtful")
+    withdrawn_at = TimeField(source="session.withdrawn_at", allow_null=True)
     breaths_per_min = _number("shown_result.breaths_per_min")
     beats_per_min = _number("shown_result.heart_rate.per_min")
     beats_sd = _number("shown_result.heart_rate.sd")
@@ -86,7 +90,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             *("id", "session", "name", "stage", "progress", "duration_s", "channels", "roles"),
             *("verdict", "flags", "breaths_per_min", "beats_per_min", "beats_sd", "beats_source"),
             *("z0_ohm", "variability", "cardiography", "withheld", "separation"),
-            *("engine_version", "breathing_model"),
+            *("engine_version", "breathing_model", "suspect", "clock_doubtful", "withdrawn_at"),
         ]
 
     @extend_schema_field(FlagSerializer(many=True))
@@ -99,6 +103,7 @@ class RecordingPointSerializer(serializers.Serializer[Any]):
     session = serializers.UUIDField()
     measured_at = TimeField()
     verdict = serializers.ChoiceField(VERDICTS)
+    suspect = serializers.BooleanField(source="is_suspect", help_text=_SUSPECT)
     breaths_per_min = _number()
     beats_per_min = _number()
     beats_sd = _number()

@@ -36,7 +36,7 @@ class RecordingViewSet(viewsets.ReadOnlyModelViewSet[Recording]):
 
     def get_queryset(self) -> QuerySet[Recording]:
         recordings = Recording.objects.visible_to(self.request.user).with_figures()
-        return recordings.order_by("-created_at", "pk")
+        return recordings.with_session().order_by("-created_at", "pk")
 
     @extend_schema(request=ChannelChoiceSerializer)
     @action(["post"], detail=True)

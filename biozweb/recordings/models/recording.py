@@ -40,6 +40,9 @@ class RecordingQuerySet(ScopedQuerySet["Recording"]):
         related = self.select_related("result__separation", "result__breathing_model")
         return related.defer("result__packed_arrays", "result__breathing_model__arrays")
 
+    def with_session(self) -> Self:
+        return self.select_related("session__result").defer("session__result__sweeps")
+
 
 class Recording(models.Model):
     """Channels that start together, and the state of their analysis."""
@@ -87,6 +90,11 @@ class Recording(models.Model):
     def shown_result(self) -> RecordingResult | None:
         """The current result, unless it is being replaced or its replacement failed."""
         return self.result if self.status in _ANALYSED else None
+
+    @property
+    def is_suspect(self) -> bool:
+        """Whether its session is doubted. That stands until a new result says otherwise."""
+        return self.session.result is not None and self.session.result.is_suspect
 
     @property
     def needs_rate(self) -> bool:

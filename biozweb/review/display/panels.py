@@ -15,7 +15,6 @@ from django.utils.translation import gettext as _
 from analysis.flags import Verdict
 from analysis.subject import Timing
 from analysis.trend.types import Quantity, Series
-from biozweb.measurements.models.result import SUSPECT_FLAGS
 from biozweb.recordings import trend as chest
 from biozweb.review.alerts.clinical import overload_limit_l
 from biozweb.review.course import Course, Measurement
@@ -151,7 +150,7 @@ PANELS: list[Callable[[Course], Iterable[Panel]]] = [
 
 
 def _chest_mark(point: chest.Point) -> str:
-    if point.session_flags & SUSPECT_FLAGS:
+    if point.is_suspect:
         return "aside"
     return "caution" if point.verdict == Verdict.CAUTION else "accept"
 

@@ -76,6 +76,9 @@ def report(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "note": notes.last(),
         "since": since,
         "used": sum(each.measured_at >= since for each in course.measurements),
+        "doubted": sum(
+            course.measurements[index].measured_at >= since for index in course.set_aside
+        ),
         "unused": sum(each.at >= since for each in course.unused),
     }
     return render(request, "review/report.html", context)
@@ -103,8 +106,11 @@ def session_list(request: UserRequest, patient_id: UUID) -> HttpResponse:
 
 
 def _recordings(patient: Patient) -> QuerySet[Recording]:
+    """Ordered as the sessions are, or one dated next year would stay the latest."""
     standing = Recording.objects.filter(patient=patient, session__withdrawn_at=None)
-    return standing.with_figures().select_related("session").order_by("-session__measured_at")
+    undated = When(session__clock_doubtful=True, then="session__created_at")
+    placed = Case(undated, default="session__measured_at")
+    return standing.with_figures().with_session().order_by(placed.desc(), "-created_at")
 
 
 def _sessions(patient: Patient) -> QuerySet[Session]:

@@ -1,5 +1,7 @@
 import io
 import json
+import re
+from datetime import timedelta
 from zipfile import ZipFile
 
 import numpy as np
@@ -8,10 +10,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.simulate import pichler
+from biozweb.measurements.intake import withdraw
 from biozweb.review.course import whole_course
 from biozweb.review.display.panels import panels
 from tests.biozweb.recordings.kit import chest, chest_csv, ecg_csv, send, table
-from tests.kit import as_upload, measure, signed_in, sweep_csv
+from tests.kit import as_upload, measure, signed_in, sweep_csv, with_token
 
 FLAT = table({"ecg_mv": np.zeros(7500)})
 
@@ -152,3 +155,51 @@ def test_the_patients_download_holds_the_figures(cast):
     archive = ZipFile(io.BytesIO(signed_in(cast.patient).get("/me/data/").getvalue()))
     (recording,) = json.loads(archive.read("record.json"))["recordings"]
     assert recording["beats_per_min"] == pytest.approx(70, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("remark", "days_ahead", "badge"),
+    [(b"# sex: female\n", 0, "Doubted"), (b"", 365, "Date doubtful"), (b"", 0, "Accepted")],
+)
+def test_a_sound_recording_carries_the_doubt_of_its_session(
+    cast, clinician, remark, days_ahead, badge
+):
+    at = timezone.now() + timedelta(days=days_ahead)
+    session = measure(cast.patient, remark + ecg_csv(), measured_at=at, weight_kg=None)
+    recording = session.recordings.get()
+    assert recording.result.verdict == "accept"
+    latest = clinician.get(f"/patients/{cast.patient.pk}/").text.split("Latest chest")[1]
+    for text in (
+        latest.split("</section>")[0],
+        clinician.get(url("viewer", recording)).text.split("<h1>")[1].split("</h1>")[0],
+        clinician.get(f"/sessions/{session.pk}/").text.split("<h2>Chest")[1].split("</h2>")[0],
+    ):
+        assert re.findall(r'class="badge[^"]*">([^<]*)', text) == [badge]
+    api = with_token(cast.clinician)
+    listed = api.get(f"/api/v1/recordings/{recording.pk}/").json()
+    assert (listed["suspect"], listed["clock_doubtful"]) == (bool(remark), bool(days_ahead))
+    points = api.get(f"/api/v1/patients/{cast.patient.pk}/trend/").json()["recordings"]
+    assert [point["suspect"] for point in points] == ([] if days_ahead else [bool(remark)])
+
+
+def test_a_withdrawn_recording_is_not_headed_accepted(cast, clinician):
+    recording = send(cast.patient, ecg_csv())
+    withdraw(recording.session, cast.clinician, "Another patient's")
+    for address in (url("viewer", recording), f"/sessions/{recording.session_id}/"):
+        heading = clinician.get(address).text.split("<h1>")[1].split("</h1>")[0]
+        assert "Entered in error" in heading
+        assert "Accepted" not in heading
+    listed = with_token(cast.clinician).get(f"/api/v1/recordings/{recording.pk}/").json()
+    assert listed["withdrawn_at"] is not None
+
+
+def test_a_recording_dated_next_year_does_not_stay_the_latest(cast, clinician):
+    measure(cast.patient, ecg_csv(seed=1), measured_at=timezone.now() + timedelta(days=365))
+    newest = send(cast.patient, ecg_csv())
+    assert clinician.get(f"/patients/{cast.patient.pk}/").context["recordings"][0] == newest
+
+
+def test_a_recording_is_given_no_timing_that_nobody_stated(cast, clinician):
+    session = send(cast.patient, ecg_csv()).session
+    for address in (f"/sessions/{session.pk}/", f"/patients/{cast.patient.pk}/sessions/"):
+        assert "Between treatments" not in clinician.get(address).text

@@ -1,7 +1,7 @@
 """Tissue composition and the impedance vector, from the readings that can be compared."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from statistics import median
 from typing import Any
@@ -13,6 +13,7 @@ from analysis.fluids.vector import Vector, impedance_vector, tolerance_ellipses
 from analysis.subject import Sex, Timing
 from analysis.trend.types import Quantity
 from biozweb.review.course import Course, Measurement
+from biozweb.web.choices import METHODS
 
 _PERIOD = timedelta(days=14)
 _TISSUE_PERIODS_BACK = (6, 2, 0)
@@ -33,6 +34,7 @@ class Composition:
     overhydration_l: float
     ecw_l: float
     icw_l: float
+    method_name: str = ""  # Of the water volumes.
 
 
 def compositions(course: Course) -> list[Composition]:
@@ -48,7 +50,8 @@ def compositions(course: Course) -> list[Composition]:
         if whole:
             medians = (median(getattr(each, name) for each in whole) for name in _TISSUES)
             caution = any(each.caution for each in whole)
-            found.append(Composition(whole[-1].measured_at, len(whole), caution, *medians))
+            composition = Composition(whole[-1].measured_at, len(whole), caution, *medians)
+            found.append(replace(composition, method_name=dict(METHODS).get(whole[-1].method, "")))
     return found
 
 

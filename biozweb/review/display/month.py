@@ -15,6 +15,7 @@ from biozweb.review.cycles import CycleRow
 _OUTCOMES = {
     "accept": ("✓", _("Accepted")),
     "caution": ("▲", _("Caution")),
+    "aside": ("□", _("Not believed")),
     "clock": ("?", _("Date doubtful")),
     "pending": ("…", _("Being analysed")),
     "no-sweep": ("○", _("No sweep")),
@@ -60,7 +61,10 @@ def month_grid(course: Course, cycles: Sequence[CycleRow], wanted: str = "") -> 
     """`wanted` is like 2026-03. Anything else, or a month outside their care, gives this one."""
     zone = course.patient.zone
     today = course.now.astimezone(zone).date()
-    sessions = [(m.measured_at, m.verdict, m.id) for m in course.measurements]
+    sessions = [
+        (m.measured_at, "aside" if index in course.set_aside else m.verdict, m.id)
+        for index, m in enumerate(course.measurements)
+    ]
     sessions += [(each.at, each.why, each.id) for each in course.unused]
     began = min(filter(None, [course.patient.created_at, course.since, *(s[0] for s in sessions)]))
     first_day = min(began.astimezone(zone).date(), today)

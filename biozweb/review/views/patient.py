@@ -49,6 +49,7 @@ def patient_page(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "month": month_grid(monthly, cycles if monthly is course else cycle_rows(monthly), month),
         "vector": body.vector_plot(course),
         "sessions": _sessions(patient)[:8],
+        "not_believed": _not_believed(course),
         "recordings": _recordings(patient)[:5],
         "entries": notes_and_targets(patient, 4),
         "note_form": NoteForm(),
@@ -101,8 +102,17 @@ def _open(request: UserRequest, patient_id: UUID) -> tuple[Course, dict[str, Any
 @for_roles(Role.CLINICIAN)
 def session_list(request: UserRequest, patient_id: UUID) -> HttpResponse:
     patient = open_patient(request, patient_id)
-    context = {"patient": patient, "page": page_of(request, _sessions(patient))}
+    context = {
+        "patient": patient,
+        "page": page_of(request, _sessions(patient)),
+        "not_believed": _not_believed(whole_course(patient, timezone.now())),
+    }
     return render(request, "review/sessions.html", context)
+
+
+def _not_believed(course: Course) -> set[UUID]:
+    """A sound sweep keeps its verdict, though the trend may have set it aside."""
+    return {course.measurements[index].id for index in course.set_aside}
 
 
 def _recordings(patient: Patient) -> QuerySet[Recording]:

@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from biozweb.measurements.models import Result
 from biozweb.patients.changes import set_target_weight
 from biozweb.review.thresholds import thresholds_for
 from tests.biozweb.review.kit import ago, daily, derive, store, treat
@@ -150,3 +151,26 @@ def test_what_stands_offers_a_verb_and_never_reads_as_entered_in_error(cast):
         page = client.get(url).text
         assert "Mark as entered in error" in page
         assert "Entered in error" not in page
+
+
+def test_the_report_says_what_its_table_and_its_count_are(cast, client, url):
+    daily(cast.patient, [0.1, 0.2, 0.3, 0.4, 0.5], ending=1)
+    store(cast.patient, ago(0), 6.0, verdict="caution", flags=["unlike-patient"], weight_kg=75)
+    Result.objects.update(method="xitron")
+    text = client.get(url + "report/").text
+    assert "Median, fortnight to" in text  # Or it reads as that day's weight and overhydration.
+    assert "6 usable" in text
+    assert "Not believed, of the usable: 1." in text
+    assert "Water by Xitron." in text
+
+
+def test_a_sound_reading_that_the_trend_sets_aside_is_not_listed_as_accepted(cast, client, url):
+    daily(cast.patient, [0.1, 0.2, 0.1, 0.3, 0.2, 0.1, 0.2], ending=1)
+    outlier = store(cast.patient, ago(0), 6.0, weight_kg=75)
+    for page in ("", "sessions/"):
+        rows = client.get(url + page).text.split('<th scope="row" class="nowrap">')
+        (row,) = (row.split("</tr>")[0] for row in rows[1:] if str(outlier.pk) in row[:80])
+        assert "Not believed" in row
+        assert "Accepted" not in row
+    days = [day for week in client.get(url).context["month"].weeks for day in week if day]
+    assert [day.label for day in days if day.session == outlier.pk] == ["Not believed"]

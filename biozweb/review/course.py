@@ -124,6 +124,11 @@ class Course:
         """The measurements that the trend does not believe."""
         return {p.index for series in self.trend.series for p in series.points if p.set_aside}
 
+    @property
+    def not_believed(self) -> set[UUID]:
+        """Their sessions. A sound sweep keeps its verdict, though the trend may set it aside."""
+        return {self.measurements[index].id for index in self.set_aside}
+
     @cached_property
     def main_points(self) -> list[engine.Point]:
         """The believed points of the series in use."""

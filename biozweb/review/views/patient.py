@@ -49,7 +49,7 @@ def patient_page(request: UserRequest, patient_id: UUID) -> HttpResponse:
         "month": month_grid(monthly, cycles if monthly is course else cycle_rows(monthly), month),
         "vector": body.vector_plot(course),
         "sessions": _sessions(patient)[:8],
-        "not_believed": _not_believed(course),
+        "not_believed": course.not_believed,
         "recordings": _recordings(patient)[:5],
         "entries": notes_and_targets(patient, 4),
         "note_form": NoteForm(),
@@ -105,14 +105,9 @@ def session_list(request: UserRequest, patient_id: UUID) -> HttpResponse:
     context = {
         "patient": patient,
         "page": page_of(request, _sessions(patient)),
-        "not_believed": _not_believed(whole_course(patient, timezone.now())),
+        "not_believed": whole_course(patient, timezone.now()).not_believed,
     }
     return render(request, "review/sessions.html", context)
-
-
-def _not_believed(course: Course) -> set[UUID]:
-    """A sound sweep keeps its verdict, though the trend may have set it aside."""
-    return {course.measurements[index].id for index in course.set_aside}
 
 
 def _recordings(patient: Patient) -> QuerySet[Recording]:

@@ -93,3 +93,12 @@ def test_the_estimate_beside_a_new_target_keeps_its_caution(cast, verdict):
     page = signed_in(cast.clinician).get(f"/patients/{cast.patient.pk}/target/").text
     assert "was estimated" in page
     assert ("Caution" in page) == (verdict == "caution")
+
+
+def test_a_sound_sweep_that_the_trend_set_aside_says_so_on_its_own_page(cast):
+    daily(cast.patient, [0.0] * 10, ending=1)
+    usual, wild = cast.patient.sessions.last(), store(cast.patient, ago(0), 5.0, weight_kg=75)
+    client = signed_in(cast.clinician)
+    pages = [client.get(f"/sessions/{session.pk}/").text for session in (usual, wild)]
+    badges = [re.search(r"<h1>.*>([^<>]+)</span>\s*</h1>", page, re.S)[1] for page in pages]
+    assert badges == ["Accepted", "Not believed"]

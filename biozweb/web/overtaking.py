@@ -2,7 +2,7 @@
 
 import hashlib
 
-from django.forms import BaseForm
+from django.forms import BaseForm, BooleanField, ChoiceField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -25,4 +25,9 @@ def refusal_if_overtaken(request: HttpRequest, form: BaseForm) -> HttpResponse |
         or not form.initial.keys() & form.changed_data
     ):
         return None
-    return render(request, "web/overtaken.html", status=409)
+    typed = [
+        field
+        for field in form.visible_fields()
+        if field.data and not isinstance(field.field, ChoiceField | BooleanField)
+    ]
+    return render(request, "web/overtaken.html", {"typed": typed}, status=409)

@@ -68,7 +68,8 @@ def test_a_correction_does_not_undo_one_made_meanwhile(cast):
     url = f"/sessions/{session.pk}/correct/"
     opened = re.search(r'name="opened_as" value="(\w+)"', client.get(url).text)[1]
     assert client.post(url, form_of(session, weight_kg=74, opened_as=opened)).status_code == 302
-    assert client.post(url, form_of(session, timing="after", opened_as=opened)).status_code == 409
+    refusal = client.post(url, form_of(session, weight_kg="73,25", opened_as=opened))
+    assert (refusal.status_code, "73,25" in refusal.text) == (409, True)
     assert Session.objects.get().weight_kg == 74
 
 

@@ -11,6 +11,7 @@ from biozweb.web.forms import DateInput
 class AuditSearchForm(forms.Form):
     who = forms.CharField(label=_("Who"), required=False)
     whose = forms.CharField(label=_("Patient's name or id"), required=False)
+    detail = forms.CharField(label=_("Detail or reference"), required=False)
     kind = forms.ChoiceField(
         label=_("Kind"), required=False, choices=[("", _("Any")), *AuditKind.choices]
     )

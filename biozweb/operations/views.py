@@ -34,6 +34,7 @@ def audit_log(request: UserRequest) -> HttpResponse:
 def _search(asked: dict[str, Any]) -> QuerySet[AuditEvent]:
     filters = {
         "kind": asked["kind"],
+        "detail__icontains": asked["detail"],
         "at__date__gte": asked["since"],
         "at__date__lte": asked["until"],
     }

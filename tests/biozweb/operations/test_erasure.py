@@ -79,3 +79,10 @@ def test_a_wrong_password_for_an_erasure_is_logged(cast, ask):
     assert ask(password="another").status_code == 400
     event = AuditEvent.objects.get(action="POST operations:erase")
     assert (event.kind, event.patient_id) == ("refused", cast.patient.pk)
+
+
+@pytest.mark.parametrize(("reference", "kinds"), [("r-1", ["erasure"]), ("R-2", [])])
+def test_an_erasure_is_found_by_its_reference(cast, ask, reference, kinds):
+    ask()
+    page = signed_in(cast.admin).get("/audit/", {"detail": reference}).context["page"]
+    assert [event.kind for event in page] == kinds

@@ -72,7 +72,7 @@ def _check(new: Treatment) -> Treatment | None:
     start = formats.date_format(old.started_at.astimezone(new.patient.zone), "j M, H:i")
     message = _(
         "A dialysis that started on %(start)s is already saved, and this one overlaps it. "
-        "Check the time. If the saved one is wrong, the care team can take it out."
+        "Check the time. If the saved one is wrong, withdraw it first."
     )
     raise ValidationError(message, code="overlap", params={"start": start})
 

@@ -116,6 +116,9 @@ def test_a_file_refused_later_stays_until_it_is_put_right(demo, installed):
     expect(page.locator("#outbox")).to_contain_text("This is a PDF")
     page.get_by_role("link", name="Put it right").click()
     expect(page.locator("[name=weight]")).to_have_value(usual_weight(demo))
+    send(page, b"", usual_weight(demo))
+    expect(page.locator("#id_file_error")).to_contain_text("empty")
+    assert [item["state"] for item in page.evaluate("outbox.all()")] == ["refused"]
     send(page, usual_sweep(demo), usual_weight(demo))
     expect(page.locator("h1")).to_contain_text("It worked")
     assert page.evaluate("outbox.all()") == []

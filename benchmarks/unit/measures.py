@@ -118,13 +118,14 @@ def _burst(unit: Unit, worker_pid: int) -> None:
 
 
 def _steady(unit: Unit) -> None:
-    """Senders fall behind their schedule if the server is slow, so the rate is what counts."""
+    """Senders fall behind if the server is slow, so the lag counts from their schedule."""
     sittings = unit.people.sittings(_STEADY)
     began = time.perf_counter()
     ids = unit.send(sittings, _TARGET_PER_S)
     _wait_until_analysed()
-    rate = len(ids) / (time.perf_counter() - began)
-    report(f"The same, offered at {_TARGET_PER_S} a second", f"{rate:.1f} a second ({_tally(ids)})")
+    lag_s = time.perf_counter() - began - (len(ids) - 1) / _TARGET_PER_S
+    figure = f"Offered at {_TARGET_PER_S} a second: all done after the last"
+    report(figure, f"{lag_s:.1f} s ({_tally(ids)})")
 
 
 def _upload_to_result(unit: Unit, condition: str) -> None:

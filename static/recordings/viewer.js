@@ -57,7 +57,7 @@
 
   biozCharts.register("signals", async (_, colours, element) => {
     if (!element.on) {
-      await Plotly.newPlot(element, [], { ...NOTHING.layout, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)" });
+      await Plotly.newPlot(element, [], { ...NOTHING.layout, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)" }, biozCharts.config);
       element.on("plotly_relayout", (change) => {
         if ("xaxis.range[0]" in change) show([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
       });

@@ -8,6 +8,7 @@ window.biozCharts = (() => {
     good: "--good", caution: "--caution-mark", band: "--chart-band", normal: "--chart-normal",
     second: "--chart-second", font: "--font",
   };
+  const config = { displayModeBar: false, responsive: true, showTips: false };
   const builders = new Map();
 
   function colours() {
@@ -42,7 +43,6 @@ window.biozCharts = (() => {
     const c = colours();
     const source = document.getElementById(element.dataset.source);
     const chart = await builders.get(id)(source && JSON.parse(source.textContent), c, element);
-    const config = { displayModeBar: false, responsive: true, showTips: false };
     await Plotly.react(element, chart.traces, { template: template(c), ...chart.layout }, config);
     element.removeAllListeners("plotly_click");
     if (chart.onClick) element.on("plotly_click", (event) => chart.onClick(event.points[0]));
@@ -53,6 +53,7 @@ window.biozCharts = (() => {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawAll);
 
   return {
+    config,
     draw,
     register(id, build) {
       builders.set(id, build);

@@ -55,3 +55,14 @@ def test_a_patient_sends_a_recording_and_learns_that_it_worked(open_as):
     page.set_input_files("[name=file]", upload_of(chest_csv(seed=1)))
     page.get_by_role("button", name="Send").click()
     expect(page.locator("h1")).to_have_text("Your chest recording worked", timeout=120_000)
+
+
+def test_a_chart_that_is_still_loading_has_no_toolbar(demo, open_as):
+    rows = demo.call("GET", "/api/v1/recordings/", demo.credentials["clinician"]["token"])[1]
+    page = open_as("clinician")
+    page.route("**/span/*", lambda route: None)  # Never answered.
+    with page.expect_request("**/span/*"):
+        page.goto(f"/recordings/{rows['results'][0]['id']}/")
+    expect(page.locator("#signals .main-svg").first).to_be_attached()
+    assert page.locator("#signals .modebar-btn").count() == 0
+    page.unroute_all(behavior="ignoreErrors")

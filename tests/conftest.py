@@ -13,12 +13,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture
-def cast(db):
+@pytest.fixture(scope="session", autouse=True)
+def _tasks_are_known():
+    """A task runs in place only if its module was imported."""
     from biozweb.celery import app
-    from tests.kit import make_cast
 
     app.loader.import_default_modules()
+
+
+@pytest.fixture
+def cast(db):
+    from tests.kit import make_cast
+
     yield make_cast()
     cache.clear()
     timezone.deactivate()

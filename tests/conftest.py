@@ -7,6 +7,7 @@ from django.utils import timezone, translation
 from filelock import FileLock
 from hypothesis import settings
 
+from biozweb import garbage
 from tests.servers import finish_recordings, serving
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -65,5 +66,6 @@ def pytest_collection_modifyitems(items):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_finish(session):
     """Files with real processes first, so that no worker is left alone with one at the end."""
+    garbage.settle()
     places = {"reliability": 0, "browser": 1}
     session.items.sort(key=lambda item: places.get(item.path.parent.name, 2))

@@ -8,6 +8,7 @@ from analysis.arrays import Floats
 from analysis.trend._clock import moment_of
 from analysis.trend._columns import Columns
 from analysis.trend._level import believed, smooth
+from analysis.trend._running import median
 from analysis.trend._state import DAY_TO_DAY_SD_L
 from analysis.trend.types import Estimate, LeanLoss
 
@@ -57,7 +58,8 @@ def _changes(terms: Floats, measured: Floats) -> tuple[list[float], list[float]]
         inverse = np.linalg.inv(terms.T @ terms + 1e-6 * np.eye(3))
         fitted = inverse @ terms.T @ measured
         errors = measured - terms @ fitted
-        typical = (np.abs(errors) <= 6 * np.median(np.abs(errors), axis=0) + 0.2).all(1)
+        sizes = np.abs(errors)
+        typical = (sizes <= 6 * np.array([median(column) for column in sizes.T]) + 0.2).all(1)
         if typical.all() or typical.sum() < 10:
             break
         terms, measured = terms[typical], measured[typical]

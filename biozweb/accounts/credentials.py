@@ -72,8 +72,9 @@ def issue_token(user: User, name: str) -> str:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    tokens = ApiToken.objects.filter(revoked_at=None, user__is_active=True)
-    return tokens.select_related("user").filter(digest=_digest(secret)).first()
+    # The rest is checked here: on every API request, each clause costs more than the query.
+    found = ApiToken.objects.select_related("user").filter(digest=_digest(secret)).order_by()
+    return next((t for t in found if t.revoked_at is None and t.user.is_active), None)
 
 
 def revoke_token(token: ApiToken) -> None:

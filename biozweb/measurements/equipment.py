@@ -12,6 +12,7 @@ from biozweb.measurements.files import FRAMES_CHANNEL
 from biozweb.measurements.models import Session, Status, TimeSeries
 from biozweb.patients.changes import announce_change
 from biozweb.patients.models import Loan
+from biozweb.web.locks import lock_row
 from devices.models import Unit
 from devices.standing import logbooks
 
@@ -22,7 +23,7 @@ def tie(session: Session) -> None:
     session.unit_id, session.garment_id = _on_loan(loans, session.equipment_time)
     if session.unit_id:
         # A check being recorded now must either see this session or be seen by its analysis.
-        Unit.objects.select_for_update(no_key=True).filter(pk=session.unit_id).values("pk").get()
+        lock_row(Unit, session.unit_id)
 
 
 def loans_changed(patient_id: UUID) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -18,6 +19,7 @@ _LOOK_BACK = timedelta(days=120)
 _PATIENTS_PER_QUERY = 100
 _FACTS = ("pk", "patient", "measured_at", "site", "timing", "weight_kg")
 _FIGURES = ("r0_ohm", "ri_ohm", "fc_khz", "alpha", "stored_flags")
+_site, _timing = cache(Site), cache(Timing)  # Several times quicker than the enums themselves.
 
 
 class History:
@@ -61,8 +63,8 @@ class History:
 def _reading(row: Mapping[str, Any]) -> PastReading:
     return PastReading(
         measured_at=row["measured_at"],
-        site=Site(row["site"]),
-        timing=Timing(row["timing"]),
+        site=_site(row["site"]),
+        timing=_timing(row["timing"]),
         weight_kg=row["weight_kg"],
         r0_ohm=row["r0_ohm"],
         ri_ohm=row["ri_ohm"],

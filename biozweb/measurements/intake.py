@@ -92,7 +92,7 @@ def receive(
         if by.role == Role.DEVICE:
             device_posts.check_post(by, patient, sitting.measured_at, files)
         known = Upload.objects.filter(patient=patient, sha256__in=by_digest)
-        sessions_by_digest = dict(known.values_list("sha256", "session"))
+        sessions_by_digest = dict(known.order_by().values_list("sha256", "session"))
         new = _new_contents(by_digest, parsed, set(sessions_by_digest))
         if not new:
             if choice:

@@ -14,6 +14,7 @@ from biozweb.accounts.credentials import create_user
 from biozweb.accounts.models import Role, User
 from biozweb.celery import queue_on_commit
 from biozweb.patients.models import Patient, TargetWeight, Withdrawable
+from biozweb.web.locks import lock_row
 
 
 def announce_change(patient_id: UUID) -> None:
@@ -35,7 +36,7 @@ def announce_changes(patient_ids: Collection[UUID]) -> None:
 def lock_patient(patient_id: UUID) -> None:
     """Makes writers of one patient's data take turns. Take it before any of their rows."""
     note_patient(patient_id)
-    Patient.objects.select_for_update(no_key=True).filter(pk=patient_id).values("pk").get()
+    lock_row(Patient, patient_id)
 
 
 def lock_patients(patient_ids: Collection[UUID]) -> set[UUID]:

@@ -3,6 +3,7 @@
 import socket
 import sys
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 import waitress
 from django.conf import settings
@@ -13,6 +14,7 @@ from biozweb import embedded, garbage
 from biozweb.accounts.credentials import invite_first_administrator
 from biozweb.accounts.links import absolute_url, invitation_url
 from biozweb.demo.unit import NotEmpty, ensure_demo
+from biozweb.lanes import Lanes
 from devices.formats.limits import RECORDING_LIMITS
 
 _PLOTLY_EXTRAS = ["datasets", "templates", "widgetbundle.js"]
@@ -39,11 +41,16 @@ def run(listener: socket.socket, *, demo: bool, quiet: bool) -> None:
     from biozweb.wsgi import application  # WhiteNoise lists the static files on import.
 
     garbage.settle()
-    frugal = garbage.giving_back(application)
-    server = waitress.create_server(frugal, sockets=[listener], **_server_options())
+    server = create_server(garbage.giving_back(application), listener)
     if not quiet:
         print(*greeting, sep="\n", flush=True)
     server.run()
+
+
+def create_server(application: WSGIApplication, listener: socket.socket) -> Any:
+    server = waitress.create_server(application, sockets=[listener], **_server_options())
+    server.task_dispatcher = Lanes(server.task_dispatcher)
+    return server
 
 
 def _server_options() -> dict[str, Any]:

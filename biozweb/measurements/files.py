@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
 from biozweb.measurements.models import Spectrum, TimeSeries, Upload
-from biozweb.measurements.models.upload import COMPLEX, REAL
+from biozweb.measurements.models.upload import COMPLEX, REAL, SAMPLE
 from biozweb.web.postgres import binary_parameters
 from devices.formats.detect import read_measurements
 from devices.formats.errors import FormatError, LimitError, UnknownFormatError
@@ -121,7 +121,8 @@ def _share_of_limits(file: IncomingFile, files: Sequence[IncomingFile]) -> Limit
         share = limits.max_unpacked_bytes // len(files)
         return replace(limits, max_unpacked_bytes=max(share, len(file.content)))
 
-    return replace(shared(UPLOAD_LIMITS), recordings=shared(UPLOAD_LIMITS.for_recordings))
+    as_stored = replace(UPLOAD_LIMITS.for_recordings, sample_bytes=SAMPLE.itemsize)
+    return replace(shared(UPLOAD_LIMITS), recordings=shared(as_stored))
 
 
 @contextmanager

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats
 from analysis.thoracic.signal import Signal
 from biozweb.measurements.models import TimeSeries
+from biozweb.measurements.models.upload import SAMPLE
 from biozweb.recordings.models import Recording
 from biozweb.web.postgres import binary_parameters
 
-_STORED = np.dtype("<f4")
 _PIECE = 1 << 16  # Rows of samples in one database row.
 _STEPS = (1, 64, 4096)
 _FEWEST_TO_REDUCE = 4096
@@ -28,8 +28,9 @@ class Outline(NamedTuple):
 @binary_parameters()
 def store_channel(recording: Recording, signal: Signal) -> None:
     with np.errstate(over="ignore"):
-        samples = signal.samples.astype(_STORED)
-    samples[np.isinf(samples)] = np.nan
+        samples = signal.samples.astype(SAMPLE, copy=False)
+    if np.isinf([np.fmin.reduce(samples, initial=0), np.fmax.reduce(samples, initial=0)]).any():
+        samples = np.where(np.isinf(samples), SAMPLE.type("nan"), samples)
     for step, rows in _levels(samples):
         for first in range(0, len(rows), _PIECE):
             TimeSeries.objects.create(
@@ -115,7 +116,7 @@ def _read(recording: Recording, name: str, step: int, first: int, last: int) -> 
         first__lt=last,
     )
     for begins, packed in pieces.order_by().values_list("first", "packed_samples").iterator(16):
-        piece = np.frombuffer(packed, _STORED).reshape(-1, width)
+        piece = np.frombuffer(packed, SAMPLE).reshape(-1, width)
         wanted = piece[max(first - begins, 0) : last - begins]
         at = max(begins - first, 0)
         rows[at : at + len(wanted)] = wanted

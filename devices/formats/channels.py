@@ -1,16 +1,20 @@
 """Tells a recording's impedance, ECG and dZ/dt by their names, and reads their units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from analysis.thoracic.signal import Signal
 from devices.formats.errors import FormatError, excerpt, gettext_noop
 from devices.formats.headers import fold, words_of
+from devices.formats.limits import Limits
 
+_BLOCK_SAMPLES = 1 << 16
 # Best first. Each is matched against the whole name, as lower-case words without the unit.
 _NAMES = {
     "dzdt": (r"(.* )?d ?z ?dt\b.*", r"(.* )?(icg|ikg)\b.*", r"impedance cardiogra.*"),
@@ -53,6 +57,18 @@ class Channels:
     dzdt: Signal | None = None
 
 
+def calibrated(counts: NDArray[Any], formula: Callable[[Floats], Floats], limits: Limits) -> Floats:
+    """Reckoned in double precision, a block at a time, so that no whole copy is needed."""
+    samples = np.empty(len(counts), f"f{limits.sample_bytes}")
+    for block in _blocks(len(counts)):
+        samples[block] = formula(counts[block].astype(float))
+    return samples
+
+
+def _blocks(count: int) -> Iterator[slice]:
+    return (slice(start, start + _BLOCK_SAMPLES) for start in range(0, count, _BLOCK_SAMPLES))
+
+
 def make_signals(parts: Sequence[tuple[Floats, float, str, str]]) -> tuple[Signal, ...]:
     """From each channel's samples, rate, unit and name: in ohms where it can be, named uniquely."""
     signals: dict[str, Signal] = {}
@@ -60,7 +76,8 @@ def make_signals(parts: Sequence[tuple[Floats, float, str, str]]) -> tuple[Signa
         if ohms := _OHMS.fullmatch(fold(unit).strip()):
             samples = samples * 1000 if ohms[1] else samples
             unit = "ohm/s" if ohms[2] else "ohm"
-        samples[np.isinf(samples)] = np.nan
+        for block in _blocks(len(samples)):
+            samples[block][np.isinf(samples[block])] = np.nan
         name = excerpt(name, 60) or f"channel {number}"
         while name in signals:
             name = f"{name} ({number})"

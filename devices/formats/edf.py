@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.thoracic.signal import Signal
-from devices.formats.channels import make_signals
+from devices.formats.channels import calibrated, make_signals
 from devices.formats.errors import FormatError, damaged, gettext_noop
 from devices.formats.limits import Limits
 from devices.formats.types import FileFacts, RecordingFile
@@ -72,7 +72,7 @@ def _read(content: bytes, limits: Limits) -> RecordingFile:
 
     read = edfio.read_bdf if width == 3 else edfio.read_edf
     edf = read(content, header_encoding="latin-1")
-    channels = make_signals([_channel(signal, onsets_s, record_s) for signal in edf.signals])
+    channels = make_signals([_channel(each, onsets_s, record_s, limits) for each in edf.signals])
     time = _start_time(content)
     clock = time.isoformat(" ") if time else ""
     note = f"The file holds {unread_s:g} s more than its header says. They were not read."
@@ -96,18 +96,19 @@ def _onsets_s(content: bytes, places: range, record_s: float) -> Floats:
     return onsets_s - onsets_s[0]
 
 
-def _channel(signal: Any, onsets_s: Floats, record_s: float) -> tuple[Floats, float, str, str]:
+def _channel(
+    signal: Any, onsets_s: Floats, record_s: float, limits: Limits
+) -> tuple[Floats, float, str, str]:
     steps, span = signal.digital_max - signal.digital_min, signal.physical_max - signal.physical_min
-    samples, unit = signal.digital.astype(float), ""
+    zero, gain, lowest, unit = 0, 1.0, 0.0, ""
     if steps and span:
-        samples -= signal.digital_min
-        samples *= span / steps
-        samples += signal.physical_min
+        zero, gain, lowest = signal.digital_min, span / steps, signal.physical_min
         unit = signal.physical_dimension
+    samples = calibrated(signal.digital, lambda counts: (counts - zero) * gain + lowest, limits)
     size = signal.samples_per_data_record
     starts = np.rint(onsets_s * size / record_s).astype(int)
     if starts[-1] + size > len(samples):
-        spread = np.full(starts[-1] + size, np.nan)
+        spread = np.full(starts[-1] + size, np.nan, samples.dtype)
         spread[(starts[:, None] + np.arange(size)).ravel()] = samples
         samples = spread
     return samples, size / record_s, unit, signal.label

@@ -12,6 +12,7 @@ class Limits:
     """An archive's members share the limits on bytes, members and sweeps.
 
     `recordings` replaces these limits for a file whose first bytes show it to be a recording.
+    `sample_bytes` is the room for a sample of EDF or WFDB: 4 halves what a night takes.
     """
 
     max_bytes: int
@@ -24,6 +25,7 @@ class Limits:
     max_points: int
     max_hours: int = 26
     recordings: "Limits | None" = None
+    sample_bytes: int = 8
 
     @property
     def for_recordings(self) -> "Limits":

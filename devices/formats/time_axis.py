@@ -61,9 +61,11 @@ def _period_s(times_s: Floats, edges: Ints) -> float:
     """The least-squares slope of time on row, with an intercept for each run."""
     above = below = 0.0
     for start, stop in pairwise(edges):
-        rows = np.arange(stop - start) - (stop - start - 1) / 2
-        above += rows @ (times_s[start:stop] - times_s[start])
-        below += rows @ rows
+        rows = np.arange(stop - start, dtype=float)
+        rows -= (stop - start - 1) / 2
+        run_s = times_s[start:stop]  # The first starts at zero, and may be a whole night.
+        above += np.dot(rows, run_s - run_s[0] if start else run_s)
+        below += np.dot(rows, rows)
     return above / below
 
 

@@ -13,7 +13,7 @@ from itertools import groupby
 import numpy as np
 
 from analysis.arrays import Floats
-from devices.formats.channels import make_signals
+from devices.formats.channels import calibrated, make_signals
 from devices.formats.dates import parse_time
 from devices.formats.errors import FormatError, damaged, excerpt, gettext_noop
 from devices.formats.limits import Limits
@@ -91,7 +91,8 @@ def read_wfdb(header: bytes, siblings: Mapping[str, bytes], limits: Limits) -> R
                 if line.checksum and (int(values.sum()) - line.checksum) % (1 << 16):
                     notes.append(f"The checksum of “{excerpt(line.name)}” does not match.")
                 unit = line.unit if line.gain else ""  # A gain of zero means uncalibrated.
-                parts.append((_physical(line, values), frame_hz * line.per_frame, unit, line.name))
+                samples = _physical(line, values, limits)
+                parts.append((samples, frame_hz * line.per_frame, unit, line.name))
         except FormatError as error:
             raise error.within(name) from None
     clock = record["start"] or ""
@@ -187,9 +188,10 @@ def _split(
         yield line, line.first_value + np.cumsum(column) if format == 8 else column
 
 
-def _physical(line: _Line, values: Integers) -> Floats:
-    samples = (values - float(line.baseline)) / (line.gain or 200)
+def _physical(line: _Line, values: Integers, limits: Limits) -> Floats:
+    baseline, gain = float(line.baseline), line.gain or 200
+    samples = calibrated(values, lambda counts: (counts - baseline) / gain, limits)
     samples[values == -(1 << (BITS | FLAC_BITS)[line.format] - 1)] = np.nan
     if late := min(line.skew * line.per_frame, len(samples)):
-        samples = np.concatenate([samples[late:], np.full(late, np.nan)])
+        samples = np.concatenate([samples[late:], np.full(late, np.nan, samples.dtype)])
     return samples

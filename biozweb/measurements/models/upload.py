@@ -14,6 +14,7 @@ from biozweb.patients.scope import ScopedQuerySet
 # Arrays are stored as little-endian IEEE 754, whatever the machine.
 REAL = np.dtype("<f8")
 COMPLEX = np.dtype("<c16")
+SAMPLE = np.dtype("<f4")  # Of a recording.
 
 
 class Upload(models.Model):

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from analysis.thoracic.signal import Signal
+from biozweb.measurements.files import IncomingFile, read_upload
 from biozweb.measurements.recorder import ChannelChoice
 from biozweb.recordings import channels
 from biozweb.recordings.signals import read_outline, read_span
+from devices.formats.edf import write_edf
 from devices.formats.types import FileFacts, RecordingFile
 from tests.kit import measure
 
@@ -37,6 +39,20 @@ def test_a_span_is_the_samples_that_were_sent(recording, samples):
             read_span(recording, "ecg", start_s, end_s).samples, samples[wanted]
         )
     assert read_span(recording, "impedance", 0, 60) is None
+
+
+@pytest.mark.parametrize("huge", [1e300, -1e300])
+def test_a_sample_too_large_to_store_becomes_a_gap(cast, huge):
+    signal = Signal(np.array([1, np.nan, huge, 2]), RATE_HZ, "mV", "ECG")
+    file = RecordingFile(FileFacts(format="csv"), (signal,))
+    stored = channels.store(measure(cast.patient).uploads.get(), 1, file, ChannelChoice())
+    np.testing.assert_array_equal(read_span(stored, "ecg", 0, inf).samples, [1, np.nan, np.nan, 2])
+
+
+def test_an_uploaded_edf_is_read_in_the_room_that_it_is_stored_in(samples):
+    content = write_edf([Signal(samples[:2500], RATE_HZ, "mV", "ECG")])
+    ((file,),) = read_upload([IncomingFile("night.edf", content)])
+    assert file.channels[0].samples.nbytes == 4 * 2500
 
 
 @pytest.mark.parametrize("reach_s", [1, 30, 600, 9000])

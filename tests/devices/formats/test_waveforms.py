@@ -1,6 +1,7 @@
 import contextlib
 import io
 import zipfile
+from dataclasses import replace
 from datetime import datetime
 
 import edfio
@@ -13,10 +14,12 @@ from analysis.thoracic.signal import Signal
 from devices.formats.detect import read_measurements
 from devices.formats.edf import write_edf
 from devices.formats.errors import FormatError, LimitError
+from devices.formats.limits import RECORDING_LIMITS
 from devices.formats.recording import read_recording
 
 Z = Signal(30 + np.sin(np.arange(100) / 5), 25, "Ohm", "Z")
 ECG = Signal(np.sin(np.arange(1000) / 9), 250, "mV", "ECG")
+LONG = Signal(30 + np.sin(np.arange(200_000) / 5), 250, "Ohm", "Z")
 HEADER = b"r 2 100 2 9:30:00 05/03/2024\nr.dat 16x2 100/mV 16 0 0 0 0 II\nr.dat 16 10(-300)/Ohm\n"
 DATA = np.array([100, -32768, 5, -50, 25, 10], "<i2").tobytes()
 
@@ -43,6 +46,26 @@ def test_edf_keeps_mixed_rates_units_and_the_start():
 def test_bdf_is_read_too():
     content = edfio.Bdf([edfio.BdfSignal(ECG.samples, 250, label="ECG")]).to_bytes()
     assert read_recording(content).channels[0].samples == pytest.approx(ECG.samples, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [write_edf([LONG]), interrupted_edf(), HEADER, HEADER.replace(b"16x2", b"16x2:1")],
+    ids=["edf", "paused edf", "wfdb", "skewed wfdb"],
+)
+def test_samples_in_half_the_room_are_the_full_ones_rounded(content):
+    full, half = (
+        read_recording(content, limits, siblings={"r.dat": DATA}).channels
+        for limits in (RECORDING_LIMITS, replace(RECORDING_LIMITS, sample_bytes=4))
+    )
+    for wide, narrow in zip(full, half, strict=True):
+        assert wide.samples.dtype == np.float64
+        np.testing.assert_array_equal(narrow.samples, wide.samples.astype("f4"), strict=True)
+
+
+def test_every_sample_of_a_long_edf_is_calibrated():
+    (signal,) = read_recording(write_edf([LONG])).channels
+    np.testing.assert_allclose(signal.samples, LONG.samples, atol=1e-4)
 
 
 def test_a_pause_in_an_edf_becomes_a_gap():

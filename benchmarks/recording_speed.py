@@ -1,6 +1,5 @@
 """Time and memory of a simulated night: `python -m benchmarks.recording_speed`."""
 
-import gzip
 import os
 import subprocess
 import sys
@@ -20,6 +19,7 @@ def write_files(folder: Path) -> None:
     import numpy as np
 
     from analysis.simulate.chest import simulate_chest
+    from benchmarks.nights import gzipped_csv
     from devices.formats.edf import write_edf
 
     chest = simulate_chest(8 * 3600, np.random.default_rng(0))
@@ -27,11 +27,7 @@ def write_files(folder: Path) -> None:
         cut = [replace(c, samples=c.samples[: hours * 3600 * 250]) for c in chest.channels[:2]]
         (folder / f"{hours}h.edf").write_bytes(write_edf(cut))
     (folder / "8h-dzdt.edf").write_bytes(write_edf(chest.channels[1:]))
-    z, ecg = chest.impedance.samples, chest.ecg.samples
-    with gzip.open(folder / "8h.csv.gz", "wt", compresslevel=1) as file:
-        file.write("time_s,z_ohm,ecg_mv\n")
-        for rows in np.array_split(np.column_stack([np.arange(len(z)) / 250, z, ecg]), 100):
-            file.write("%.3f,%.4f,%.4f\n" * len(rows) % tuple(rows.ravel().tolist()))
+    (folder / "8h.csv.gz").write_bytes(gzipped_csv(chest.impedance, chest.ecg))
 
 
 def measure(*arguments: str) -> tuple[float, float]:

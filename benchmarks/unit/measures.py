@@ -81,13 +81,12 @@ def measure(folder: Path, env: dict[str, str], postgres_pid: int) -> None:
             _upload_to_result(unit, "idle")
             memory.append(_memory_mb(unit, worker_pid))
             _beside_a_night(unit)
-            nights_mb = _memory_through_nights(unit)
+            _nights_arrive(unit, "four nights arrive", unit.people.night(), 4)
+            _nights_arrive(unit, "a CSV night arrives", unit.people.night(as_text=True), 1)
         for name, sizes in zip(
             ("Web process", "Largest worker process"), zip(*memory, strict=True), strict=True
         ):
             report(f"{name}: warm, after the burst, at the end", _megabytes(sizes))
-        report("Web process, after each of four more nights", _megabytes(nights_mb))
-        report("  Its brief peak", _megabytes([peak_mb(server.process.pid)]))
         _second_worker(unit)
 
 
@@ -147,16 +146,21 @@ def _beside_a_night(unit: Unit) -> None:
     _wait_until_analysed()
 
 
-def _memory_through_nights(unit: Unit) -> list[float]:
-    """As many as the server has threads. No worker takes them."""
-    night, sizes = unit.people.night().content, []
-    for sitting in unit.people.sittings(4):
-        session_id = UUID(replace(sitting, content=night).send(unit.server))
-        sizes.append(resident_mb(unit.server.process.pid))
-        Recording.objects.filter(session=session_id).update(status=Stage.FAILED)
-        jobs.request_analyses(Session.objects.filter(pk=session_id))
+def _nights_arrive(unit: Unit, what: str, night: Sitting, count: int) -> None:
+    """All at once, while sweeps are sent one after another. No worker takes the nights."""
+    nights = [replace(sitting, content=night.content) for sitting in unit.people.sittings(count)]
+    sweeps, seconds = unit.people.sittings(_PAGES), []
+    with ThreadPoolExecutor(count) as senders:
+        sent = [senders.submit(each.send, unit.server) for each in nights]
+        while sweeps and not all(each.done() for each in sent):
+            seconds.append(seconds_taken(sweeps.pop().send_and_wait, unit.server))
+    ids = [UUID(each.result()) for each in sent]
+    pid = unit.server.process.pid
+    report(f"Upload to result, 95th percentile, as {what}", spread(seconds))
+    report("  Web process: its peak, afterwards", _megabytes([peak_mb(pid), resident_mb(pid)]))
+    Recording.objects.filter(session__in=ids).update(status=Stage.FAILED)
+    jobs.request_analyses(Session.objects.filter(pk__in=ids))
     _wait_until_analysed()
-    return sizes
 
 
 def _second_worker(unit: Unit) -> None:

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from analysis.simulate.chest import simulate_chest
 from analysis.simulate.sweeps import simulate_sweep
+from benchmarks.nights import gzipped_csv
 from benchmarks.servers import Server
 from biozweb.accounts.credentials import issue_token
 from biozweb.accounts.models import Role, User
@@ -66,9 +67,10 @@ class People:
         """Each of a different patient, and like their last but for the noise."""
         return [self._sitting(patient_id) for patient_id in self.next_patients(count)]
 
-    def night(self) -> Sitting:
+    def night(self, *, as_text: bool = False) -> Sitting:
         """Eight hours of impedance and ECG at 250 Hz."""
-        content = write_edf(simulate_chest(8 * 3600, self._rng).channels[:2])
+        channels = simulate_chest(8 * 3600, self._rng).channels[:2]
+        content = gzipped_csv(*channels) if as_text else write_edf(channels)
         return replace(self.sittings(1)[0], content=content)
 
     def open_page(self, server: Server, path: str) -> None:

@@ -68,6 +68,17 @@
     }));
   }
 
+  // Unmarked, a reading that sits at the edge would be read as the edge's value.
+  function offScaleTrace(panel, yaxis, c, inRange, [low, high] = [-Infinity, Infinity]) {
+    const dots = Object.values(panel.dots).flat().filter(([time, value]) => inRange(time) && (value < low || value > high));
+    return {
+      name: "off-scale", mode: "markers+text", yaxis, cliponaxis: false, hoverinfo: "skip", marker: { size: 8, opacity: 0 },
+      x: dots.map(([time]) => time), y: dots.map(([, value]) => (value > high ? high : low)),
+      text: dots.map(([, value]) => (value > high ? "↑" : "↓")), textfont: { color: c.text, size: 14 },
+      textposition: dots.map(([, value]) => (value > high ? "bottom center" : "top center")),
+    };
+  }
+
   function bandTraces([x, value, low, high], yaxis, c) {
     const shared = { x, yaxis, mode: "lines", hoverinfo: "skip" };
     return [
@@ -171,7 +182,12 @@
         });
         label(`╌ ${escape(data.words.target)} ${history}`, { x: 1, xanchor: "right", yref: "paper", y: share(i ? top - 2 : PX.gap - 8) });
       }
-      traces.push(...panel.bands.flatMap((band) => bandTraces(band, yaxis, c)), ...dotTraces(data, panel, yaxis, c, inRange, i ? size - 0.5 : size, layout[`yaxis${i + 2}`].range));
+      const scale = layout[`yaxis${i + 2}`].range;
+      traces.push(
+        ...panel.bands.flatMap((band) => bandTraces(band, yaxis, c)),
+        ...dotTraces(data, panel, yaxis, c, inRange, i ? size - 0.5 : size, scale),
+        offScaleTrace(panel, yaxis, c, inRange, scale),
+      );
       top += heights[i] + PX.gap;
     });
     for (const [time, text] of data.breaks.filter((row) => inRange(row[0]))) {

@@ -1,5 +1,6 @@
 """The nephrologist's morning, on the simulated unit."""
 
+import json
 import re
 from datetime import date, timedelta
 
@@ -89,7 +90,7 @@ def test_the_report_prints_on_one_page(open_as, paper):
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (390, "dark")])
+@pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (320, "dark")])
 def test_the_pages_are_accessible_and_fit(open_as, width, scheme):
     page = open_as("clinician", viewport={"width": width, "height": 900}, color_scheme=scheme)
     for visit in (lambda: None, lambda: open_patient(page, "Hazel")):
@@ -118,3 +119,21 @@ def test_a_range_beyond_the_pages_own_data_fetches_the_rest_or_says_that_it_lack
         page.get_by_role("button", name="All", exact=True).click()
     expect(notice).to_be_hidden()
     expect(page.locator("#trend-chart .point").first).to_be_visible()
+
+
+def test_a_doubted_reading_beyond_the_scale_has_an_arrow(open_as):
+    def with_wild_readings(route):
+        answer = route.fetch()
+        block = re.search(r'id="trend-data"[^>]*>(.*?)</script>', answer.text())[1]
+        data = json.loads(block)
+        (dots,) = data["panels"][0]["dots"].values()
+        dots[-1][1:3], dots[-5][1:3] = (40, "aside"), (-40, "aside")
+        route.fulfill(response=answer, body=answer.text().replace(block, json.dumps(data)))
+
+    page = open_as("clinician")
+    arrows = page.locator("#trend-chart .subplot.xy2 .textpoint")
+    open_patient(page, "Ash")
+    expect(arrows).to_have_count(0)
+    page.route(re.compile(r"/patients/[-\w]+/$"), with_wild_readings)
+    open_patient(page, "Ash")
+    expect(arrows).to_have_text(["↓", "↑"])

@@ -120,6 +120,11 @@ def _panel(panel: Panel, x: _Scale, since: datetime, top: float, bottom: float) 
             )
             for mark, shape in _SHAPES.items()
         },
+        "off_scale": [
+            (x(dot.at.timestamp()), *((top + 11, "↑") if dot.value > y.high else (bottom - 4, "↓")))
+            for dot in dots
+            if not y.low <= dot.value <= y.high
+        ],
     }
 
 

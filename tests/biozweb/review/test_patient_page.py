@@ -164,6 +164,15 @@ def test_the_report_says_what_its_table_and_its_count_are(cast, client, url):
     assert "Water by Xitron." in text
 
 
+@pytest.mark.parametrize(("litres", "arrows"), [(9.0, ["↑"]), (-6.0, ["↓"]), (0.4, [])])
+def test_the_report_marks_a_reading_that_is_off_its_scale(cast, client, url, litres, arrows):
+    daily(cast.patient, [0.1, 0.2, 0.3, 0.4, 0.5], ending=1)
+    store(cast.patient, ago(0), litres, verdict="caution", flags=["unlike-patient"])
+    report = client.get(url + "report/")
+    assert [arrow for *_, arrow in report.context["chart"]["panels"][0]["off_scale"]] == arrows
+    assert all(f">{arrow}</text>" in report.text for arrow in arrows)
+
+
 def test_a_sound_reading_that_the_trend_sets_aside_is_not_listed_as_accepted(cast, client, url):
     daily(cast.patient, [0.1, 0.2, 0.1, 0.3, 0.2, 0.1, 0.2], ending=1)
     outlier = store(cast.patient, ago(0), 6.0, weight_kg=75)

@@ -1,30 +1,26 @@
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
 from biozweb.measurements.recorder import ELECTRODE_DISTANCE_CM
 from biozweb.recordings.models import ROLES, Recording
 from biozweb.web.forms import NumberField
 from devices.formats.recording import RATE_RANGE_HZ
-
-
-def _between(low: float, high: float) -> list[Any]:
-    return [MinValueValidator(low), MaxValueValidator(high)]
+from devices.models.stock import within
 
 
 class ChannelsForm(forms.Form):
     rate_hz = NumberField(
         label=_("Sampling rate, Hz"),
         help_text=_("The file has no time axis. A wrong rate makes every figure wrong."),
-        validators=_between(*RATE_RANGE_HZ),
+        validators=within(*RATE_RANGE_HZ),
     )
     electrode_distance_cm = NumberField(
         label=_("Distance between the inner electrodes, cm"),
         help_text=_("Only Kubicek's stroke volume needs it."),
         required=False,
-        validators=_between(*ELECTRODE_DISTANCE_CM),
+        validators=within(*ELECTRODE_DISTANCE_CM),
     )
 
     def __init__(self, data: Any, recording: Recording) -> None:

@@ -139,3 +139,32 @@ def test_the_browser_finds_the_app_installable(installed):
     assert tools.send("Page.getAppManifest")["errors"] == []
     errors = tools.send("Page.getInstallabilityErrors")["installabilityErrors"]
     assert {error["errorId"] for error in errors} <= {"in-incognito"}
+
+
+@pytest.mark.parametrize("sound", [True, False])
+def test_a_slow_upload_says_that_it_is_safe_and_a_refusal_then_keeps_it(demo, open_as, sound):
+    page = open_as("patient", service_workers="block", **PHONE)
+    page.clock.install()
+    page.goto("/me/measure/")
+    page.evaluate("""() => {
+      const usual = fetch, gate = new Promise((resolve) => (window.letThrough = resolve));
+      window.fetch = async (url, options) => {
+        window.posting ||= options?.method === "POST";
+        if (options?.method === "POST") await gate;
+        return usual(url, options);
+      };
+    }""")
+    send(page, usual_sweep(demo) if sound else b"%PDF-1.7\n" + bytes(100), usual_weight(demo))
+    wait_for(lambda: page.evaluate("window.posting"), "the upload to begin", 30)
+    expect(page.locator("#measure")).to_be_visible()
+    page.clock.fast_forward(9000)
+    expect(page.get_by_text("Waiting on this phone")).to_be_visible()
+
+    page.evaluate("letThrough()")
+    if sound:
+        expect(page.locator("h1")).to_contain_text("It worked")
+    else:
+        expect(page.locator("#id_file_error")).to_contain_text("This is a PDF")
+    assert [item["state"] for item in page.evaluate("outbox.all()")] == (
+        [] if sound else ["refused"]
+    )

@@ -60,9 +60,10 @@ class Unit:
         with ThreadPoolExecutor(_SENDERS) as senders:
             return list(senders.map(in_turn, range(len(sittings))))
 
-    def warm_up(self) -> None:
-        self.send(self.people.sittings(_WARM_UP))
+    def warm_up(self) -> list[str]:
+        ids = self.send(self.people.sittings(_WARM_UP))
         _wait_until_analysed()
+        return ids
 
 
 def measure(folder: Path, env: dict[str, str], postgres_pid: int) -> None:
@@ -72,8 +73,7 @@ def measure(folder: Path, env: dict[str, str], postgres_pid: int) -> None:
     ):
         unit = Unit(server, env, postgres_pid)
         with unit.worker("short", concurrency=2) as worker_pid:
-            unit.warm_up()
-            _pages(unit)
+            _pages(unit, unit.warm_up())
             memory = [_memory_mb(unit, worker_pid)]
             _burst(unit, worker_pid)
             memory.append(_memory_mb(unit, worker_pid))
@@ -90,12 +90,14 @@ def measure(folder: Path, env: dict[str, str], postgres_pid: int) -> None:
         _second_worker(unit)
 
 
-def _pages(unit: Unit) -> None:
+def _pages(unit: Unit, session_ids: Sequence[str]) -> None:
     patients = [f"/patients/{pk}/" for pk in unit.people.next_patients(_PAGES)]
     for figure, paths in {
         "Worklist": ["/worklist/"] * _PAGES,
         "Patient's page with its data": patients,
         "The chart of the whole record": [f"{path}chart/" for path in patients],
+        "The list of all sessions": [f"{path}sessions/" for path in patients],
+        "A session's page": [f"/sessions/{pk}/" for pk in session_ids],
         "Peer: /healthz": ["/healthz"] * _PAGES,
     }.items():
         unit.people.open_page(unit.server, paths[-1])

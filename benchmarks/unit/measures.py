@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import harmonic_mean
 from uuid import UUID
 
 from django.db.models import Count, F
@@ -27,6 +28,7 @@ _SENDERS = 4
 _TARGET_PER_S = 30
 _PAGES = 100
 _WARM_UP = 60
+_ROUNDS = 4
 _BURST, _STEADY, _BACKLOG = 900, 600, 300
 
 
@@ -166,27 +168,28 @@ def _nights_arrive(unit: Unit, what: str, night: Sitting, count: int) -> None:
 
 
 def _second_worker(unit: Unit) -> None:
-    with unit.worker("first", concurrency=1):
-        one, uploads = _backlog(unit, ["first"])
-        with unit.worker("second", concurrency=1):
-            two, _ = _backlog(unit, ["first", "second"])
-    report("Peer: uploads alone, with the workers paused", f"{uploads:.0f} a second")
-    report(
-        "A backlog: one worker, two workers",
-        f"{one:.1f}, {two:.1f} a second: {two / one:.2f} times",
-    )
+    """In turns, since a backlog takes seconds and a shared machine's speed changes as fast."""
+    with unit.worker("first", concurrency=1), unit.worker("second", concurrency=1):
+        unit.warm_up()
+        turns = [_backlog(unit, count) for _ in range(_ROUNDS) for count in (1, 2)]
+    finished, stored = zip(*turns, strict=True)
+    ones, twos = finished[::2], finished[1::2]
+    one, two = harmonic_mean(ones), harmonic_mean(twos)
+    gains = ", ".join(f"{b / a:.2f}" for a, b in zip(ones, twos, strict=True))
+    report("Peer: uploads alone, with the workers paused", f"{harmonic_mean(stored):.0f} a second")
+    report("A backlog: one worker, two workers", f"{one:.1f}, {two:.1f} a second")
+    report("  The gain, and that of each round", f"{two / one:.2f} times ({gains})")
 
 
-def _backlog(unit: Unit, names: Sequence[str]) -> tuple[float, float]:
+def _backlog(unit: Unit, workers: int) -> tuple[float, float]:
     """How many sessions a second the workers finish, and how many were stored while they paused."""
-    nodes = [_node(name) for name in names]
-    unit.warm_up()
+    nodes = [_node("first"), _node("second")]
     app.control.cancel_consumer(_SHORT, destination=nodes, reply=True)
     sittings = unit.people.sittings(_BACKLOG)
     time.sleep(2)  # A worker's last request to Redis for a message is still open for a second.
     stored_s = seconds_taken(unit.send, sittings)
     waiting = Session.objects.filter(status=Status.PENDING).count()
-    app.control.add_consumer(_SHORT, destination=nodes, reply=True)
+    app.control.add_consumer(_SHORT, destination=nodes[:workers], reply=True)
     return waiting / seconds_taken(_wait_until_analysed), len(sittings) / stored_s
 
 

@@ -29,6 +29,19 @@ def outcome_of(response):
     return ALLOWED if response.status_code < 400 else response.status_code
 
 
+def assert_only_own_scripts_and_hosts(response):
+    rules = map(str.split, response["Content-Security-Policy"].split(";"))
+    policy = {name: set(sources) for name, *sources in rules}
+    assert policy["default-src"] == policy.get("script-src", {"'self'"}) == {"'self'"}
+    assert set().union(*policy.values()) <= {
+        "'self'",
+        "'none'",
+        "'unsafe-inline'",
+        "data:",
+        "blob:",
+    }
+
+
 @pytest.mark.parametrize("name", ROUTES)
 def test_each_role_gets_what_it_should(cast, name):
     route = ROUTES[name]
@@ -45,6 +58,7 @@ def test_each_role_gets_what_it_should(cast, name):
             url = reverse(name, args=route.args(cast))
             response = getattr(client, route.method)(url, route.data)
             outcomes[role] = outcome_of(response)
+            assert_only_own_scripts_and_hosts(response)
             body = response.getvalue()
             if role in OUTSIDERS and name != "accounts:accept":
                 assert cast.patient.user.name.encode() not in body, role

@@ -1,3 +1,5 @@
+from urllib.parse import quote
+
 from analysis.simulate.faults import Fault
 from biozweb.measurements.models import Session
 from tests.kit import as_upload, measure, signed_in, sweep_csv
@@ -40,6 +42,14 @@ def test_a_hostile_file_name_stays_text_and_the_file_is_only_ever_a_download(cas
     assert response.getvalue() == content
     assert response["Content-Disposition"].startswith("attachment")
     assert response["Content-Type"] == "application/octet-stream"
+
+
+def test_a_file_name_cannot_break_out_of_its_header(cast):
+    name = 'a"; filename=b.html\r\nSet-Cookie: c=ñ.csv'
+    session = measure(cast.patient)
+    session.uploads.update(name=name)
+    response = signed_in(cast.patient).get(f"/uploads/{session.uploads.get().pk}/")
+    assert response["Content-Disposition"] == f"attachment; filename*=utf-8''{quote(name)}"
 
 
 def test_entered_in_error_keeps_the_session_with_who_and_why(cast):

@@ -3,7 +3,7 @@ from unittest import mock
 
 import pytest
 
-from biozweb.accounts.models import Clinic
+from biozweb.accounts.models import Clinic, User
 from biozweb.review.digest import send_digests
 from tests.biozweb.review.kit import daily
 
@@ -32,6 +32,16 @@ def test_it_carries_counts_and_a_link_and_nothing_clinical(cast, mailoutbox):
     assert "/worklist/" in mail.body
     for secret in (cast.patient.user.name, "3.7", "verload", str(cast.patient.pk)):
         assert secret not in mail.subject + mail.body
+
+
+def test_no_typed_text_reaches_the_mail(cast, mailoutbox):
+    hostile = "<b>x</b>\r\nBcc: planted@example.org"
+    User.objects.update(name=hostile)
+    Clinic.objects.update(name=hostile)
+    send_digests(MORNING)
+    (mail,) = mailoutbox
+    assert mail.recipients() == ["doctor@example.org"]
+    assert "planted" not in mail.message().as_string()
 
 
 def test_a_refused_mail_is_tried_again(mailoutbox):

@@ -3,6 +3,8 @@ biozCharts.register("vector-plot", (plot, c) => {
   const { escape } = biozCharts;
   const last = plot.r.length - 1;
   const note = (text, x, y, extra) => ({ text, x, y, showarrow: false, font: { size: 11 }, ...extra });
+  // The date goes on the side of the latest point that the earlier ones leave free.
+  const isHigh = plot.xc.filter((xc) => xc < plot.xc[last]).length > last / 2;
   const topOf = ([percent, r, xc]) => {
     const top = xc.indexOf(Math.max(...xc));
     return note(`${percent} %`, r[top], xc[top], { bgcolor: c.surface, borderpad: 0 });
@@ -24,7 +26,7 @@ biozCharts.register("vector-plot", (plot, c) => {
         ...plot.ellipses.map(topOf),
         note(escape(plot.words.wet), 0, 0, { xref: "paper", yref: "paper" }),
         note(escape(plot.words.dry), 1, 1, { xref: "paper", yref: "paper", yshift: 14 }),
-        note(escape(plot.days[last]), plot.r[last], plot.xc[last], { yshift: -14, font: { size: 11, color: c.text } }),
+        note(escape(plot.days[last]), plot.r[last], plot.xc[last], { yshift: isHigh ? 14 : -14, font: { size: 11, color: c.text } }),
       ],
     },
   };

@@ -8,7 +8,7 @@ LARGE_BODY_BYTES = 4_000_000  # About an hour's recording.
 
 
 class Lanes:
-    """Stands in for waitress's dispatcher, which gets a request once all of its body is on disk.
+    """Stands in for waitress's dispatcher, which gets a request once all of its body has come.
 
     A few nights sent together would else fill every thread, and their memory would add up.
     """
